@@ -1,0 +1,159 @@
+import { AerokrigError } from "../errors.js";
+import { counted, invalidData, notANumber, place, quoted } from "./messages.js";
+import { fitsPattern, listNames, nearMiss } from "./names.js";
+import { type Provenance, provenance } from "./provenance.js";
+import type { TableInput } from "./table.js";
+
+/** A checked view of a user's table. A column's cells are checked when it is asked for. */
+export interface Columns {
+  /** What messages call the table: its file, if it came from one. */
+  readonly label: string;
+  readonly names: readonly string[];
+  readonly rowCount: number;
+  has(name: string): boolean;
+  /**
+   * One column, with NaN for missing cells. It may be the user's own array: do not write to it.
+   *
+   * @throws AerokrigError `missing-column`, or `invalid-data` for a cell that is not a number.
+   */
+  numbers(name: string): Float64Array;
+  /** Names a row (counted from 0) for a message: `high.csv, line 14, column "CD"`. */
+  where(row: number, name?: string): string;
+  /** The number that `where` shows: the line in the file, or else the row counted from 1. */
+  line(row: number): number;
+}
+
+/** What columns and row objects have in common. */
+interface Cells {
+  readonly names: readonly string[];
+  readonly rowCount: number;
+  /** The file that the rows came from, if there is exactly one. */
+  readonly origin?: Provenance;
+  column(name: string): ArrayLike<unknown>;
+}
+
+/**
+ * Opens a user's table for reading.
+ *
+ * @param fallbackLabel - What messages call a table that did not come from a file.
+ * @throws AerokrigError `invalid-data` if it is not a table, or its columns differ in length.
+ */
+export function openColumns(table: TableInput, fallbackLabel: string): Columns {
+  const cells = Array.isArray(table)
+    ? cellsOfRows(table, fallbackLabel)
+    : cellsOfColumns(table, fallbackLabel);
+  const { names, rowCount, origin } = cells;
+  const label = origin?.file ?? fallbackLabel;
+  const known = new Set(names);
+
+  const line = (row: number): number => origin?.lines[row] ?? row + 1;
+  const where = (row: number, name?: string): string => {
+    if (origin) return place(label, line(row), name);
+    return `${label}, row ${line(row)}${name === undefined ? "" : `, column ${quoted(name)}`}`;
+  };
+  const numbers = (name: string): Float64Array => {
+    if (!known.has(name)) throw missingColumn(label, name, names);
+    const column = cells.column(name);
+    const source = provenance.get(column);
+    if (source?.fault) {
+      const { row, cause } = source.fault;
+      throw invalidData(place(source.file, source.lines[row], name), cause);
+    }
+    if (column instanceof Float64Array) return column;
+    const values = new Float64Array(rowCount);
+    for (let row = 0; row < rowCount; row++) {
+      const cell = column[row] ?? Number.NaN;
+      if (typeof cell !== "number") throw notANumber(where(row, name), cell);
+      values[row] = cell;
+    }
+    return values;
+  };
+  return { label, names, rowCount, has: (name) => known.has(name), numbers, where, line };
+}
+
+/**
+ * Replaces each `*` pattern by the names that fit it, in table order. A plain name, or a pattern
+ * that fits nothing, is kept, so that asking for that column reports it.
+ */
+export function expandPatterns(patterns: readonly string[], names: readonly string[]): string[] {
+  return patterns.flatMap((pattern) => {
+    // A column may really be called "delta*".
+    if (names.includes(pattern)) return pattern;
+    const matches = names.filter((name) => fitsPattern(name, pattern));
+    return matches.length > 0 ? matches : pattern;
+  });
+}
+
+function cellsOfColumns(table: unknown, label: string): Cells {
+  if (!isRecord(table)) throw notATable(label, table);
+  const columns = new Map<string, ArrayLike<unknown>>();
+  for (const [name, column] of Object.entries(table)) {
+    if (!isColumn(column)) {
+      throw invalidData(
+        `${label}, column ${quoted(name)}`,
+        "a column must be an array of numbers, even when there is only one row.",
+      );
+    }
+    columns.set(name, column);
+  }
+  const names = [...columns.keys()];
+  const column = (name: string): ArrayLike<unknown> => columns.get(name) ?? [];
+  const sources = names.flatMap((name) => provenance.get(column(name)) ?? []);
+  const origin = sources.every(({ file }) => file === sources[0].file) ? sources[0] : undefined;
+
+  const rowCount = column(names[0]).length;
+  const uneven = names.find((name) => column(name).length !== rowCount);
+  if (uneven !== undefined) {
+    throw invalidData(
+      origin?.file ?? label,
+      `column ${quoted(uneven)} has ${counted(column(uneven).length, "row")}, but column ` +
+        `${quoted(names[0])} has ${rowCount}. Fill the gaps with NaN.`,
+    );
+  }
+  return { names, rowCount, origin, column };
+}
+
+function cellsOfRows(rows: readonly unknown[], label: string): Cells {
+  const names = new Set<string>();
+  const records = Array.from(rows, (row, index) => {
+    if (!isRecord(row)) {
+      throw invalidData(
+        `${label}, row ${index + 1}`,
+        "a row must be an object such as { alpha: 4 }. For arrays of numbers, use tableFromMatrix.",
+      );
+    }
+    for (const name of Object.keys(row)) names.add(name);
+    return row;
+  });
+  return {
+    names: [...names],
+    rowCount: records.length,
+    column: (name) => records.map((row) => (Object.hasOwn(row, name) ? row[name] : undefined)),
+  };
+}
+
+function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === "[object Object]";
+}
+
+function isColumn(value: unknown): value is ArrayLike<unknown> {
+  if (typeof value !== "object" || value === null || !("length" in value)) return false;
+  return Number.isInteger(value.length) && Number(value.length) >= 0;
+}
+
+function notATable(label: string, value: unknown): AerokrigError {
+  let advice = "Give columns such as { alpha: [0, 4] }, or an array of row objects.";
+  if (typeof value === "string") advice = "To read a file, use readTable.";
+  if (value instanceof Promise) advice = "It is a promise: await it first.";
+  return invalidData(label, `this is not a table. ${advice}`);
+}
+
+function missingColumn(label: string, name: string, names: readonly string[]): AerokrigError {
+  const near = nearMiss(name, names);
+  const suggestion = near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
+  const listing = names.length > 0 ? `The columns are ${listNames(names)}.` : "The table is empty.";
+  return new AerokrigError(
+    "missing-column",
+    `${label}: there is no column ${quoted(name)}.${suggestion} ${listing}`,
+  );
+}

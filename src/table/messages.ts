@@ -1,0 +1,33 @@
+import { AerokrigError } from "../errors.js";
+
+const LONGEST_QUOTE = 60;
+
+/** Quotes a user's text for a message: on one line, shortened, with no terminal control codes. */
+export function quoted(text: string): string {
+  const short = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  const escaped = (code: string): string =>
+    `\\u${code.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(short).replace(/[\p{Cc}\p{Cf}]/gu, escaped);
+}
+
+/** "1 cell", "2 cells". */
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A place in a file: `high.csv, line 14, column "CD"`. A column without a name has a number. */
+export function place(file: string, line: number, column?: string | number): string {
+  if (column === undefined) return `${file}, line ${line}`;
+  return `${file}, line ${line}, column ${typeof column === "string" ? quoted(column) : column}`;
+}
+
+/** The error for a fault in a table, found at `where`. */
+export function invalidData(where: string, cause: string): AerokrigError {
+  return new AerokrigError("invalid-data", `${where}: ${cause}`);
+}
+
+/** The error for a cell of a table in memory that holds something other than a number. */
+export function notANumber(where: string, cell: unknown): AerokrigError {
+  const shown = typeof cell === "string" ? `the text ${quoted(cell)}` : `this ${typeof cell}`;
+  return invalidData(where, `${shown} is not a number. Give a number, or null if the run failed.`);
+}
