@@ -56,7 +56,8 @@ export function tableFromMatrix<const Name extends string>(
       if (typeof cell === "number") return cell;
       throw notANumber(`matrix, row ${row + 1}, column ${quoted(name)}`, cell);
     });
-  return tableOf(names.map((name, column) => [name, copyColumn(name, column)]));
+  const table: Table = tableOf(names.map((name, column) => [name, copyColumn(name, column)]));
+  return table;
 }
 
 function viewRows(rows: readonly (readonly number[])[], columns: number): MatrixLike {

@@ -1,0 +1,102 @@
+import { quoted } from "./messages.js";
+import { type Mark, type Numeral, otherMark, PLAIN_NUMBER, readNumeral } from "./numerals.js";
+import type { Fault } from "./provenance.js";
+
+interface Cell {
+  readonly row: number;
+  readonly text: string;
+}
+
+const MARK_NAMES: Record<Mark, string> = { ".": "point", ",": "comma" };
+
+/**
+ * Turns one column's cells into numbers, and remembers the first that it cannot read.
+ *
+ * Whether `1,234` is near one or past a thousand shows only in other cells, which may come later,
+ * so such cells are read as decimals and settled in {@link ColumnReader.finish}.
+ */
+export class ColumnReader {
+  /** The decimal mark, once a cell has shown it beyond doubt. */
+  mark?: Mark;
+  /** Whether any cell was a number. */
+  numeric = false;
+  private readonly values: Float64Array;
+  private fault?: Fault;
+  private grouped = false;
+  private readonly firstDoubtful: Partial<Record<Mark, Cell>> = {};
+  /** For each row, the character code of its doubtful mark, or 0. */
+  private doubts?: Uint8Array;
+
+  constructor(capacity: number) {
+    this.values = new Float64Array(capacity);
+  }
+
+  /** Reads a trimmed cell. */
+  read(row: number, text: string): void {
+    if (this.mark === "." && PLAIN_NUMBER.test(text)) {
+      this.values[row] = Number(text);
+      return;
+    }
+    const numeral = readNumeral(text);
+    this.values[row] = numeral?.value ?? Number.NaN;
+    if (numeral) {
+      this.numeric = true;
+      this.noteMark({ row, text }, numeral);
+    } else if (text !== "" && !this.fault) {
+      const cause = `${quoted(text)} is not a number. Leave the cell empty if the run failed.`;
+      this.fault = { row, cause };
+    }
+  }
+
+  /**
+   * Settles the doubtful cells and gives the column.
+   *
+   * @param fileMark - The decimal mark that the rest of the file points to, if it points to one.
+   */
+  finish(rowCount: number, fileMark: Mark | undefined): { values: Float64Array; fault?: Fault } {
+    const values = this.values.subarray(0, rowCount);
+    const decimalMark = this.mark ?? fileMark;
+    for (const mark of [".", ","] as const) {
+      const cell = this.firstDoubtful[mark];
+      if (!cell || mark === decimalMark) continue;
+      if (this.grouped) {
+        this.doubts?.forEach((code, row) => {
+          if (code === mark.charCodeAt(0)) values[row] = Math.round(values[row] * 1000);
+        });
+      } else {
+        this.report(cell.row, ambiguous(cell.text, mark));
+      }
+    }
+    return { values, fault: this.fault };
+  }
+
+  private noteMark(cell: Cell, { mark, doubtful, grouped }: Numeral): void {
+    if (!mark) return;
+    if (doubtful) {
+      this.firstDoubtful[mark] ??= cell;
+      this.doubts ??= new Uint8Array(this.values.length);
+      this.doubts[cell.row] = mark.charCodeAt(0);
+    } else if (this.mark !== otherMark(mark)) {
+      this.mark = mark;
+      this.grouped ||= grouped === true;
+    } else if (!this.fault) {
+      this.report(
+        cell.row,
+        `${quoted(cell.text)} does not match the decimal ${MARK_NAMES[this.mark]} of the rows ` +
+          "above it. Use one decimal mark in the column.",
+      );
+    }
+  }
+
+  private report(row: number, cause: string): void {
+    if (!this.fault || row < this.fault.row) this.fault = { row, cause };
+  }
+}
+
+function ambiguous(text: string, mark: Mark): string {
+  const whole = text.replace(mark, "");
+  return (
+    `${quoted(text)} is ambiguous: its ${MARK_NAMES[mark]} may mark decimals or thousands. ` +
+    `Write ${text}0 or ${whole}.`
+  );
+}

@@ -1,0 +1,60 @@
+/** The decimal mark. */
+export type Mark = "." | ",";
+
+/** A number as it was written. */
+export interface Numeral {
+  /** NaN for a word that means "missing". */
+  readonly value: number;
+  /** The decimal mark that the spelling shows or implies, if any. */
+  readonly mark?: Mark;
+  /** `1,234` or `1.234`: `value` takes the mark as decimal, but it might group thousands. */
+  readonly doubtful?: boolean;
+  /** `1,234,567` or `1.234,5`: thousands are certainly grouped. */
+  readonly grouped?: boolean;
+}
+
+/** A number that `Number` reads, with a decimal point if any. */
+export const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+
+const DECIMAL = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[edq]([+-]?\d+))?$/i;
+/** Fortran drops the letter when the exponent needs three digits: `1.0-103`. */
+const BARE_EXPONENT = /^([+-]?\d*[.,]\d+)([+-]\d{3})$/;
+const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GROUPED =
+  /^([+-]?[1-9]\d{0,2}([.,'’\u00a0\u2009\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
+const MISSING =
+  /^(?:[+-]?nan(?:\(\w*\))?|#?n\/a|<na>|na|null|none|\*{2,}|[+-]?1\.#(?:ind|qnan)0*)$/i;
+const INFINITE = /^[+-]?(?:inf|infinity|∞|1\.#inf0*)$/i;
+
+/** Reads a trimmed cell. Gives undefined for text, and for an empty cell. */
+export function readNumeral(cell: string): Numeral | undefined {
+  const text = cell.replaceAll("−", "-");
+  const decimal = DECIMAL.exec(text) ?? BARE_EXPONENT.exec(text);
+  if (decimal) {
+    const [, digits, exponent] = decimal;
+    const pointed = digits.replace(",", ".");
+    const value = Number(exponent === undefined ? pointed : `${pointed}e${exponent}`);
+    if (!pointed.includes(".")) return { value };
+    return { value, mark: pointed === digits ? "." : ",", doubtful: DOUBTFUL.test(text) };
+  }
+  const grouped = GROUPED.exec(text);
+  if (grouped) {
+    const [, whole, separator, mark, fraction = "0"] = grouped;
+    const value = Number(`${whole.replaceAll(separator, "")}.${fraction}`);
+    if (separator !== "." && separator !== ",") return { value, mark: mark as Mark | undefined };
+    return { value, mark: otherMark(separator), grouped: true };
+  }
+  if (MISSING.test(text)) return { value: Number.NaN };
+  if (INFINITE.test(text)) return { value: text.startsWith("-") ? -Infinity : Infinity };
+  return undefined;
+}
+
+/** Whether a trimmed cell is a number, or a word that stands for one such as `NaN`. */
+export function isNumeral(cell: string): boolean {
+  return PLAIN_NUMBER.test(cell) || readNumeral(cell) !== undefined;
+}
+
+/** The comma for the point, and the point for the comma. */
+export function otherMark(mark: Mark): Mark {
+  return mark === "." ? "," : ".";
+}

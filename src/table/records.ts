@@ -1,0 +1,116 @@
+import Papa from "papaparse";
+import { limits } from "./limits.js";
+import { isNumeral } from "./numerals.js";
+import type { Line } from "./text.js";
+
+/** A space stands for any run of spaces and tabs. */
+export type Delimiter = "\t" | ";" | "," | "|" | " ";
+
+/** One row of a file, split into cells. */
+export interface TextRecord {
+  /** The line on which it starts. */
+  readonly line: number;
+  /** Its text, trimmed of a comment marker. */
+  readonly text: string;
+  /** Unquoted and trimmed. At least one is not empty. */
+  readonly cells: readonly string[];
+  /** Whether it stands behind `#` or `%`. */
+  readonly comment: boolean;
+  /** The index of the cell whose quote does not close properly, if there is one. */
+  readonly brokenCell?: number;
+}
+
+interface Split {
+  readonly cells: string[];
+  readonly quoting?: "open" | "broken";
+}
+
+/** A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and so is a name that is only `#` or `%`. */
+const COMMENT = /^[ \ufeff]*(?!#N\/A|#[A-Z/0]+[!?]|[#%][,;])[#%]+/i;
+const QUOTED = '"[^"]*(?:""[^"]*)*"?';
+const SPACES_BEFORE_CELL = new RegExp(`(^|\\s)\\s*(${QUOTED})?`, "g");
+const PADDING_BEFORE_QUOTE: Record<string, RegExp> = Object.fromEntries(
+  ["\t", ";", ",", "|"].map((delimiter) => [
+    delimiter,
+    new RegExp(`(^|[${delimiter}])[^\\S${delimiter}]*(${QUOTED})`, "g"),
+  ]),
+);
+
+/** Splits lines into records. Blank lines, empty rows and rules of dashes are left out. */
+export function* splitRecords(lines: Iterator<Line>, delimiter: Delimiter): Generator<TextRecord> {
+  const ahead: Line[] = [];
+  const peek = (index: number): Line | undefined => {
+    if (index === ahead.length) {
+      const next = lines.next();
+      if (!next.done) ahead.push(next.value);
+    }
+    return ahead[index];
+  };
+  for (let line = peek(0); line; line = peek(0)) {
+    ahead.shift();
+    const marker = COMMENT.exec(line.text)?.[0] ?? "";
+    const text = line.text.slice(marker.length);
+    if (isRule(text)) continue;
+    let split = splitCells(text, delimiter);
+    if (split.quoting === "open" && marker === "") {
+      const closed = closeQuote(text, peek, delimiter);
+      if (closed) {
+        split = closed.split;
+        ahead.splice(0, closed.lineCount);
+      }
+    }
+    const { cells, quoting } = split;
+    if (!quoting && cells.every((cell) => cell === "")) continue;
+    const brokenCell = quoting ? cells.length - 1 : undefined;
+    yield { line: line.number, text, cells, comment: marker !== "", brokenCell };
+  }
+}
+
+function isRule(text: string): boolean {
+  return !/[^-=+|,;:\s]/.test(text) && /---|===/.test(text);
+}
+
+function splitCells(text: string, delimiter: Delimiter): Split {
+  if (!text.includes('"')) {
+    if (delimiter === " ") return { cells: text.trim().split(/[ \t]+/) };
+    return { cells: text.split(delimiter).map((cell) => cell.trim()) };
+  }
+  // Papa Parse takes a quote as a quote only at the very start of a cell, so padding goes first.
+  const tight =
+    delimiter === " "
+      ? text.trim().replace(SPACES_BEFORE_CELL, " $2").trimStart()
+      : text.replace(PADDING_BEFORE_QUOTE[delimiter], "$1$2");
+  // The ending lets it accept padding after a last quote. No line holds a carriage return.
+  const { data, errors } = Papa.parse(`${tight}\r`, { delimiter, newline: "\r" });
+  const cells = data[0].map((cell) => cell.trim());
+  if (errors.length === 0) return { cells };
+  return { cells, quoting: errors[0].code === "MissingQuotes" ? "open" : "broken" };
+}
+
+/** Joins the following lines to one with an open quote, until the quote closes. */
+function closeQuote(
+  first: string,
+  peek: (index: number) => Line | undefined,
+  delimiter: Delimiter,
+): { split: Split; lineCount: number } | undefined {
+  let text = first;
+  for (let index = 0; index < limits.rowLines - 1 && text.length < limits.lineLength; index++) {
+    const next = peek(index)?.text;
+    // Two stray quotes, such as ditto marks, must not swallow the rows between them.
+    if (next === undefined || areTwoRows(first, next, delimiter)) return undefined;
+    text += `\n${next}`;
+    if (!next.includes('"')) continue;
+    const split = splitCells(text, delimiter);
+    if (split.quoting === "broken") return undefined;
+    if (!split.quoting) return { split, lineCount: index + 1 };
+  }
+  return undefined;
+}
+
+/** Whether two lines, quotes apart, have equally many cells and a number in the same place. */
+function areTwoRows(first: string, second: string, delimiter: Delimiter): boolean {
+  const [a, b] = [first, second].map(
+    (text) => splitCells(text.replaceAll('"', "'"), delimiter).cells,
+  );
+  return a.length === b.length && a.some((cell, index) => isNumeral(cell) && isNumeral(b[index]));
+}

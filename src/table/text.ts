@@ -1,0 +1,118 @@
+import { AerokrigError } from "../errors.js";
+import { fileTooLarge, limits } from "./limits.js";
+import { invalidData, place } from "./messages.js";
+
+/** One line without its ending, numbered from 1. */
+export interface Line {
+  readonly number: number;
+  readonly text: string;
+}
+
+/** A file's text. It is decoded piece by piece on each pass, and never held whole. */
+export interface TextFile {
+  readonly name: string;
+  readonly lineCount: number;
+  /** The number of characters, with each line ending counted as one. */
+  readonly length: number;
+  lines(): Generator<Line>;
+}
+
+const PIECE_BYTES = 1 << 15;
+const LINE_END = /\r\n|\r|\n/;
+// biome-ignore lint/suspicious/noControlCharactersInRegex: these are what gives a binary file away
+const CONTROL_CODE = /[\x00-\x08\x0e-\x19\x1c-\x1f]/;
+const DOS_END_OF_FILE = "\x1a";
+
+/**
+ * Finds the encoding and checks that the content is text.
+ *
+ * @throws AerokrigError for binary content, and past the limits on size and line length.
+ */
+export function openText(content: Uint8Array | string, name: string): TextFile {
+  if (content.length > limits.fileBytes) throw fileTooLarge(name);
+  let pieces = (): Iterable<string> => slices(content as string);
+  if (typeof content !== "string") {
+    const encoding = detectEncoding(content);
+    pieces = () => decode(content, encoding);
+  }
+  const lines = (): Generator<Line> => splitLines(pieces(), name);
+  let lineCount = 0;
+  let length = 0;
+  for (const { text } of lines()) {
+    lineCount++;
+    length += text.length + 1;
+  }
+  return { name, lineCount, length, lines };
+}
+
+function detectEncoding(bytes: Uint8Array): string {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";
+  if (bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf) return "utf-8";
+
+  // Without a mark, UTF-16 shows itself by the zero byte beside each digit and Latin letter.
+  const sample = bytes.subarray(0, 1024);
+  const zeros = [0, 0];
+  sample.forEach((byte, index) => {
+    if (byte === 0) zeros[index % 2]++;
+  });
+  if (zeros[1] - zeros[0] > sample.length / 4) return "utf-16le";
+  if (zeros[0] - zeros[1] > sample.length / 4) return "utf-16be";
+
+  try {
+    for (const _ of decode(bytes, "utf-8", true));
+    return "utf-8";
+  } catch {
+    // Code pages agree on digits and separators, so a wrong guess can only change a name.
+    return "windows-1252";
+  }
+}
+
+function* decode(bytes: Uint8Array, encoding: string, fatal = false): Generator<string> {
+  const decoder = new TextDecoder(encoding, { fatal });
+  for (let start = 0; start < bytes.length; start += PIECE_BYTES) {
+    yield decoder.decode(bytes.subarray(start, start + PIECE_BYTES), { stream: true });
+  }
+  yield decoder.decode();
+}
+
+function* slices(text: string): Generator<string> {
+  for (let start = 0; start < text.length; start += PIECE_BYTES) {
+    yield text.slice(start, start + PIECE_BYTES);
+  }
+}
+
+function* splitLines(pieces: Iterable<string>, file: string): Generator<Line> {
+  let number = 1;
+  let unfinished = "";
+  let afterReturn = false;
+  for (const piece of pieces) {
+    const rest = afterReturn && piece.startsWith("\n") ? piece.slice(1) : piece;
+    afterReturn = piece.endsWith("\r");
+    const parts = rest.split(rest.includes("\r") ? LINE_END : "\n");
+    if (CONTROL_CODE.test(rest)) {
+      throw notText(place(file, number + parts.findIndex((part) => CONTROL_CODE.test(part))));
+    }
+    parts[0] = unfinished + parts[0];
+    if (parts[0].length > limits.lineLength) throw lineTooLong(place(file, number));
+    unfinished = parts.pop() ?? "";
+    for (const text of parts) yield { number: number++, text };
+  }
+  if (unfinished.endsWith(DOS_END_OF_FILE)) unfinished = unfinished.slice(0, -1);
+  if (unfinished !== "") yield { number, text: unfinished };
+}
+
+function notText(where: string): AerokrigError {
+  return invalidData(
+    where,
+    "this is binary data, not text. If it is a workbook or an archive, save the table as CSV.",
+  );
+}
+
+function lineTooLong(where: string): AerokrigError {
+  return new AerokrigError(
+    "too-large",
+    `${where}: the line is longer than ${limits.lineLength / 1e6} million characters. ` +
+      "Put each row on a line of its own.",
+  );
+}

@@ -1,0 +1,22 @@
+import { isNumeral } from "./numerals.js";
+
+const SYMBOL =
+  "(?:[kmcµμGMh]?(?:m|s|g|N|Pa|W|J|Hz)|Nm|K|C|F|R|V|A|h|hr|min|sec|ft|in|lb[fm]?|slugs?|kts?|kn|" +
+  "mph|ps[if]a?|m?bar|atm|rpm|RPM|[Dd]eg(?:rees?|[CFR])?|DEG|rad(?:ians?)?|°[CF]?|c(?:oun)?ts?)" +
+  "(?:\\^?-?\\d|[²³])?";
+const UNIT = new RegExp(`^(?:1/)?${SYMBOL}(?:[/*·. -]${SYMBOL}){0,4}$`);
+/** Spellings that nobody gives a column as its name, unlike `m`, `N` or `rpm`. */
+const ONLY_A_UNIT =
+  /^(?:[[(].*[\])]|[-–—]+|%|°[CF]?|deg(?:rees?)?|rad(?:ians?)?|[mf]t?\/s|units?:?)$/i;
+
+/** Whether cells that follow a possible header are its units. `1` may mean "no dimension". */
+export function areUnits(cells: readonly string[]): boolean {
+  const filled = cells.filter((cell) => cell !== "" && cell !== "1");
+  if (filled.length === 0 || filled.some(isNumeral)) return false;
+  if (cells.includes("1")) return filled.every(isUnit) && filled.some((cell) => UNIT.test(cell));
+  return filled.every(isUnit) || filled.some((cell) => ONLY_A_UNIT.test(cell));
+}
+
+function isUnit(cell: string): boolean {
+  return UNIT.test(cell) || ONLY_A_UNIT.test(cell);
+}
