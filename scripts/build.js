@@ -6,7 +6,7 @@ import asc from "assemblyscript/asc";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
-const flags = `-O3 --runtime stub --noAssert --use abort= --enable simd,threads --importMemory
+const flags = `-O3 --runtime stub --noAssert --disableWarning 112 --use abort= --enable simd,threads --importMemory
   --noExportMemory --sharedMemory --initialMemory 1 --maximumMemory 65536 --outFile kernels.wasm`;
 let binary;
 const { error } = await asc.main(["src/linalg/assembly/index.ts", ...flags.split(/\s+/)], {

@@ -1,0 +1,11 @@
+export * from "./cholesky.js";
+export * from "./elementwise.js";
+export { scope } from "./heap.js";
+export { threadCount, withThreads } from "./jobs.js";
+export * from "./matrix.js";
+export * from "./pivoted.js";
+export * from "./product.js";
+export * from "./radial.js";
+export * from "./random.js";
+export * from "./triangular.js";
+export * from "./vector.js";
