@@ -1,0 +1,131 @@
+import {
+  addProduct,
+  addScaled,
+  backSolve,
+  forwardSolveRows,
+  keep,
+  type Matrix,
+  pairDots,
+  scope,
+  times,
+  transposeTimes,
+  vector,
+} from "../linalg/index.js";
+import type { Covariance, Process } from "./covariance.js";
+import { combine, type Expansion } from "./expansion.js";
+import type { Prior } from "./inference.js";
+import { type Pairs, remembered, type Sites } from "./sites.js";
+
+/** Weights on the linear terms' features H, and on the whitened anchors' features V. */
+export interface Weights {
+  readonly linear: Float64Array;
+  readonly anchors: Float64Array;
+}
+
+/**
+ * What exact and inducing-point inference both arrive at. With V = K(·, anchors) L⁻ᵀ, the mean is
+ * offset + H·linear + V·anchors, and the covariance is K − V Vᵀ + U Uᵀ with U = G R⁻ᵀ.
+ */
+export interface Solution {
+  /** The training sites, or the inducing ones. */
+  readonly anchors: Sites;
+  /** L. */
+  readonly anchorFactor: Matrix;
+  /** R, the Cholesky factor of the precision of the weights that remain uncertain. */
+  readonly weightFactor: Matrix;
+  readonly mean: Weights;
+  /** G, the features of those weights, as scratch. It is linear in H and V. */
+  features(design: Matrix, projected: Matrix): Matrix;
+  /** The weights on H and V that equal weights g on G. */
+  split(g: Float64Array): Weights;
+}
+
+/** The least share of the prior variance that a posterior keeps, since rounding hides anything less. */
+const LEAST_VARIANCE = 1e-15;
+
+/** The process that a {@link Solution} describes. */
+export class Conditioned implements Process, Covariance {
+  readonly covariance: Covariance = this;
+  readonly coefficients: readonly number[];
+  readonly noise: Float64Array;
+  readonly prior: Prior;
+  readonly solution: Solution;
+  #mean: Expansion | undefined;
+
+  constructor(prior: Prior, solution: Solution) {
+    this.prior = prior;
+    this.solution = solution;
+    this.noise = prior.noise;
+    this.coefficients = prior.basis.coefficients(solution.mean.linear);
+  }
+
+  get mean(): Expansion {
+    this.#mean ??= this.#expansion(this.solution.mean, false);
+    return this.#mean;
+  }
+
+  /** V and U at some sites. */
+  readonly factors: (sites: Sites) => { explained: Matrix; uncertain: Matrix } = remembered(
+    (sites: Sites) =>
+      scope(() => {
+        const { prior, solution } = this;
+        const projected = forwardSolveRows(
+          solution.anchorFactor,
+          prior.covariance.between(sites, solution.anchors),
+        );
+        const features = solution.features(prior.basis.at(sites).features, projected);
+        return {
+          explained: keep(projected),
+          uncertain: keep(forwardSolveRows(solution.weightFactor, features)),
+        };
+      }),
+  );
+
+  #expansion(weights: Weights, centred: boolean): Expansion {
+    const { anchors, anchorFactor } = this.solution;
+    return combine([
+      this.prior.basis.expand(weights.linear, centred),
+      this.prior.covariance.expand(anchors, backSolve(anchorFactor, weights.anchors)),
+    ]);
+  }
+
+  /** The mean, by a way that is nearly free once the covariance at these sites is needed anyway. */
+  meanAt(sites: Sites): Float64Array {
+    const { features, offset } = this.prior.basis.at(sites);
+    const { linear, anchors } = this.solution.mean;
+    return addScaled(
+      addScaled(times(features, linear), 1, offset),
+      1,
+      times(this.factors(sites).explained, anchors),
+    );
+  }
+
+  between(a: Sites, b: Sites, lower = false): Matrix {
+    const [left, right] = [this.factors(a), this.factors(b)];
+    const result = this.prior.covariance.between(a, b, lower);
+    addProduct(result, -1, left.explained, right.explained, { transposeB: true, lower });
+    return addProduct(result, 1, left.uncertain, right.uncertain, { transposeB: true, lower });
+  }
+
+  entries(sites: Sites, pairs: Pairs): Float64Array {
+    const { left, right } = pairs;
+    const { explained, uncertain } = this.factors(sites);
+    const prior = this.prior.covariance.entries(sites, pairs);
+    const [removed, added] = [pairDots(explained, left, right), pairDots(uncertain, left, right)];
+    return vector(left.length, (k) => {
+      const residual = prior[k] - removed[k];
+      return (
+        added[k] + (left[k] === right[k] ? Math.max(residual, LEAST_VARIANCE * prior[k]) : residual)
+      );
+    });
+  }
+
+  expand(sites: Sites, weights: Float64Array): Expansion {
+    const { explained, uncertain } = this.factors(sites);
+    const parts = this.solution.split(
+      backSolve(this.solution.weightFactor, transposeTimes(uncertain, weights)),
+    );
+    addScaled(parts.anchors, -1, transposeTimes(explained, weights));
+    return combine([this.prior.covariance.expand(sites, weights), this.#expansion(parts, true)]);
+  }
+}

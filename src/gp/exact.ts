@@ -1,0 +1,183 @@
+import {
+  addDiagonal,
+  addOuter,
+  addProduct,
+  addRowGram,
+  addScaled,
+  backSolve,
+  backSolveRows,
+  block,
+  choleskyWithJitter,
+  clearUpper,
+  copy,
+  diagonal,
+  dot,
+  forwardSolve,
+  forwardSolveRows,
+  inverseFromFactor,
+  invertTransposed,
+  keep,
+  LEAST_JITTER,
+  logDeterminant,
+  type Matrix,
+  scaleRows,
+  scope,
+  times,
+  transpose,
+  transposeTimes,
+  zeros,
+} from "../linalg/index.js";
+import { Conditioned } from "./conditioned.js";
+import {
+  type Evaluation,
+  type HeldOut,
+  LOG_2PI,
+  type Posterior,
+  type Prior,
+  type Score,
+} from "./inference.js";
+import { leavePointsOut } from "./leave-out.js";
+import { addNoiseGradient, noiseVariances, type Observations } from "./observations.js";
+
+// The data's covariance is C = K + H Hᵀ, where K includes the noise and K = L Lᵀ. The linear terms
+// are kept out of K, whose conditioning their wide prior would ruin.
+
+interface Factored extends Score {
+  readonly jitter: number;
+  /** L. */
+  readonly factor: Matrix;
+  /** Fᵀ, with F = L⁻¹H. */
+  readonly whitenedDesign: Matrix;
+  /** R, with R Rᵀ = I + FᵀF. */
+  readonly linearFactor: Matrix;
+  /** b, the posterior mean of the linear weights. */
+  readonly linear: Float64Array;
+  /** L⁻¹(y − offset − H b). */
+  readonly residual: Float64Array;
+}
+
+function factorise(prior: Prior, data: Observations, firstJitter: number): Factored {
+  const { sites } = data;
+  const noise = noiseVariances(data, prior.noise);
+  const { factor, jitter } = choleskyWithJitter(
+    () => addDiagonal(prior.covariance.between(sites, sites, true), noise),
+    firstJitter,
+  );
+  const { features, offset } = prior.basis.at(sites);
+  const whitenedDesign = forwardSolveRows(factor, transpose(features));
+  const linearFactor = choleskyWithJitter(() =>
+    addRowGram(addDiagonal(zeros(features.cols, features.cols), 1), 1, whitenedDesign),
+  ).factor;
+  const residual = forwardSolve(factor, addScaled(data.values.slice(), -1, offset));
+  const linear = backSolve(
+    linearFactor,
+    forwardSolve(linearFactor, times(whitenedDesign, residual)),
+  );
+  addScaled(residual, -1, transposeTimes(whitenedDesign, linear));
+
+  const logLikelihood =
+    -0.5 * (dot(residual, residual) + logDeterminant(factor) + sites.count * LOG_2PI);
+  const evidence = logLikelihood - 0.5 * (dot(linear, linear) + logDeterminant(linearFactor));
+  return {
+    jitter,
+    factor,
+    whitenedDesign,
+    linearFactor,
+    linear,
+    residual,
+    logLikelihood,
+    evidence,
+  };
+}
+
+/** The evidence alone, as training sees it. */
+export function exactEvidence(prior: Prior, data: Observations): number {
+  return scope(() => factorise(prior, data, LEAST_JITTER).evidence);
+}
+
+/**
+ * The evidence, and its gradient by the covariance's parameters and then the log noise variances.
+ * ∂evidence/∂K = (α αᵀ − C⁻¹)/2, with α = C⁻¹(y − offset) and C⁻¹ = K⁻¹ − S Sᵀ for S = L⁻ᵀ F R⁻ᵀ.
+ */
+export function exactGradient(prior: Prior, data: Observations): Evaluation {
+  return scope(() => {
+    const { factor, jitter, whitenedDesign, linearFactor, residual, evidence } = factorise(
+      prior,
+      data,
+      LEAST_JITTER,
+    );
+    const alpha = backSolve(factor, residual);
+    const spread = forwardSolveRows(linearFactor, transpose(backSolveRows(factor, whitenedDesign)));
+    const weights = scaleRows(inverseFromFactor(factor, factor), -1);
+    clearUpper(addOuter(addRowGram(weights, 1, spread), 1, alpha, alpha));
+    // Entries below the diagonal stand for their mirror images too, so only the diagonal is halved.
+    const twice = diagonal(weights);
+    const byDiagonal = twice.map((value) => 0.5 * (1 + jitter) * value);
+    addDiagonal(weights, addScaled(byDiagonal.slice(), -1, twice));
+
+    const { covariance, noise } = prior;
+    const gradient = new Float64Array(covariance.parameterCount + noise.length);
+    covariance.addGradient(data.sites, data.sites, weights, { parameters: gradient }, true);
+    addNoiseGradient(data, noise, byDiagonal, gradient.subarray(covariance.parameterCount));
+    return { value: evidence, gradient };
+  });
+}
+
+/** The exact posterior. Its jitter is the least that works, from `firstJitter` upward. */
+export class ExactPosterior extends Conditioned implements Posterior {
+  readonly score: Score;
+  readonly jitter: number;
+  readonly #whitenedDesign: Matrix;
+
+  constructor(prior: Prior, data: Observations, firstJitter = 0) {
+    const fitted = scope(() => {
+      const all = factorise(prior, data, firstJitter);
+      return {
+        ...all,
+        factor: keep(all.factor),
+        whitenedDesign: keep(all.whitenedDesign),
+        linearFactor: keep(all.linearFactor),
+      };
+    });
+    const { whitenedDesign } = fitted;
+    super(prior, {
+      anchors: data.sites,
+      anchorFactor: fitted.factor,
+      weightFactor: fitted.linearFactor,
+      mean: { linear: fitted.linear, anchors: fitted.residual },
+      features: (design, projected) =>
+        addProduct(copy(design), -1, projected, whitenedDesign, { transposeB: true }),
+      split: (g) => ({
+        linear: g,
+        anchors: transposeTimes(whitenedDesign, g).map((value) => -value),
+      }),
+    });
+    this.score = { evidence: fitted.evidence, logLikelihood: fitted.logLikelihood };
+    this.jitter = fitted.jitter;
+    this.#whitenedDesign = whitenedDesign;
+  }
+
+  /**
+   * `data` is the whole training set. With T = L⁻ᵀ, W = F (I + FᵀF)⁻¹ and E = T − T W Fᵀ, the
+   * precision is C⁻¹ = E Eᵀ + T W (T W)ᵀ: a sum of squares, which rounding cannot make negative.
+   */
+  leaveOut(data: Observations): HeldOut {
+    const { anchorFactor, weightFactor, mean } = this.solution;
+    return scope(() => {
+      const design = this.#whitenedDesign;
+      const gain = backSolveRows(
+        weightFactor,
+        forwardSolveRows(weightFactor, transpose(backSolveRows(anchorFactor, copy(design)))),
+      );
+      const projected = addProduct(invertTransposed(anchorFactor), -1, gain, design);
+      return leavePointsOut(data, backSolve(anchorFactor, mean.anchors), (start, count) => {
+        const own = addRowGram(
+          zeros(count, count),
+          1,
+          block(projected, start, 0, count, projected.cols),
+        );
+        return addRowGram(own, 1, block(gain, start, 0, count, gain.cols));
+      });
+    });
+  }
+}

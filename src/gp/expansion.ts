@@ -1,0 +1,96 @@
+import { addScaled, scope, times } from "../linalg/index.js";
+import type { Covariance } from "./covariance.js";
+import { fieldAt, type OutputField } from "./field.js";
+import { applyRule, productRule } from "./product-rule.js";
+import { type Sites, selectSites, siteBlocks } from "./sites.js";
+
+/** Σⱼ weights[j] · K(·, sites[j]). */
+export interface KernelSum {
+  readonly covariance: Covariance;
+  readonly sites: Sites;
+  readonly weights: Float64Array;
+}
+
+/**
+ * A function of sites, written as sums of kernels, known fields, and fields times other
+ * expansions. Every posterior mean has this form, and like terms merge, so that a mean costs one
+ * kernel evaluation for each training or inducing site however many levels lie beneath it.
+ */
+export interface Expansion {
+  readonly kernels: readonly KernelSum[];
+  readonly fields: ReadonlyMap<OutputField, number>;
+  readonly products: ReadonlyMap<OutputField, Expansion>;
+}
+
+const ZERO: Expansion = { kernels: [], fields: new Map(), products: new Map() };
+
+export function kernelExpansion(
+  covariance: Covariance,
+  sites: Sites,
+  weights: Float64Array,
+): Expansion {
+  return { ...ZERO, kernels: [{ covariance, sites, weights }] };
+}
+
+export function fieldExpansion(field: OutputField): Expansion {
+  return { ...ZERO, fields: new Map([[field, 1]]) };
+}
+
+export function productExpansion(factor: OutputField, inner: Expansion): Expansion {
+  return { ...ZERO, products: new Map([[factor, inner]]) };
+}
+
+/** Σₖ weights[k] · parts[k], or their plain sum. Terms built on the same objects merge. */
+export function combine(
+  parts: readonly Expansion[],
+  weights: ArrayLike<number> = parts.map(() => 1),
+): Expansion {
+  const kernels: KernelSum[] = [];
+  const fields = new Map<OutputField, number>();
+  const products = new Map<OutputField, Expansion>();
+  for (const [k, part] of parts.entries()) {
+    const weight = weights[k];
+    for (const term of part.kernels) {
+      const like = kernels.find(
+        (other) => other.covariance === term.covariance && other.sites === term.sites,
+      );
+      if (like) addScaled(like.weights, weight, term.weights);
+      else kernels.push({ ...term, weights: term.weights.map((value) => weight * value) });
+    }
+    for (const [field, value] of part.fields)
+      fields.set(field, (fields.get(field) ?? 0) + weight * value);
+    for (const [factor, inner] of part.products) {
+      products.set(factor, combine([products.get(factor) ?? ZERO, inner], [1, weight]));
+    }
+  }
+  return { kernels, fields, products };
+}
+
+/** Sites evaluated at once, which bounds the size of a kernel block. */
+const BLOCK = 2048;
+
+/** An expansion's values and derivatives at sites. */
+export function evaluate(expansion: Expansion, sites: Sites): Float64Array {
+  if (sites.count <= BLOCK) return evaluateBlock(expansion, sites);
+  const result = new Float64Array(sites.count);
+  for (const indices of siteBlocks(sites, BLOCK)) {
+    result.set(evaluateBlock(expansion, selectSites(sites, indices)), indices[0]);
+  }
+  return result;
+}
+
+function evaluateBlock(expansion: Expansion, sites: Sites): Float64Array {
+  const result = new Float64Array(sites.count);
+  for (const term of expansion.kernels) {
+    scope(() =>
+      addScaled(result, 1, times(term.covariance.between(sites, term.sites), term.weights)),
+    );
+  }
+  for (const [field, weight] of expansion.fields) addScaled(result, weight, fieldAt(field, sites));
+  for (const [factor, inner] of expansion.products) {
+    const rule = productRule([factor], sites);
+    if (rule.inner.count > 0)
+      addScaled(result, 1, applyRule(rule, evaluateBlock(inner, rule.inner)));
+  }
+  return result;
+}

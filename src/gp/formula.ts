@@ -1,0 +1,144 @@
+import type {
+  ConstantNode,
+  FunctionNode,
+  MathNode,
+  OperatorNode,
+  ParenthesisNode,
+  SymbolNode,
+} from "mathjs";
+import { AerokrigError } from "../errors.js";
+import type { Field } from "./field.js";
+
+type Operation = (a: number, b: number) => number;
+type Compiled = (x: Float64Array) => number;
+
+/** Everything that a formula, or its derivative, may do. mathjs parses; it never evaluates. */
+const OPERATORS = new Map<string, Operation>([
+  ["add", (a, b) => a + b],
+  ["subtract", (a, b) => a - b],
+  ["multiply", (a, b) => a * b],
+  ["divide", (a, b) => a / b],
+  ["pow", (a, b) => a ** b],
+  ["unaryMinus", (a) => -a],
+  ["unaryPlus", (a) => a],
+]);
+const NATIVE = [
+  "abs",
+  "sqrt",
+  "cbrt",
+  "exp",
+  "log",
+  "log10",
+  "sin",
+  "cos",
+  "tan",
+  "asin",
+  "acos",
+  "atan",
+  "sinh",
+  "cosh",
+  "tanh",
+] as const;
+const FUNCTIONS = new Map<string, Operation>([
+  ...NATIVE.map((name): [string, Operation] => [name, Math[name]]),
+  ["sec", (a) => 1 / Math.cos(a)],
+  ["sech", (a) => 1 / Math.cosh(a)],
+]);
+const CONSTANTS = new Map([
+  ["pi", Math.PI],
+  ["e", Math.E],
+]);
+
+const MAX_FORMULA_LENGTH = 2000;
+const MAX_FORMULA_DEPTH = 100;
+
+/** A formula, compiled with its derivatives. */
+export interface Formula {
+  readonly text: string;
+  /** Whether it names no variable. */
+  readonly constant: boolean;
+  /** Takes the variables in the order in which they were named. */
+  readonly field: Field;
+}
+
+/** Compiles arithmetic on the named variables. mathjs is slow to import, so it loads on first use. */
+export async function compileFormula(text: string, variables: readonly string[]): Promise<Formula> {
+  const refuse = (cause: string): never => {
+    const shown = text.length > 80 ? `${text.slice(0, 77)}...` : text;
+    throw new AerokrigError("invalid-formula", `Formula "${shown}": ${cause}`);
+  };
+  if (text.length > MAX_FORMULA_LENGTH)
+    refuse(`it is longer than ${MAX_FORMULA_LENGTH} characters. Split it into several terms.`);
+  const math = await import("mathjs/number");
+  const used = new Set<number>();
+
+  /** Writes the tree again with variables as x0, x1, …, so that none clashes with a mathjs name. */
+  const rewrite = (node: MathNode, depth: number): string => {
+    if (depth > MAX_FORMULA_DEPTH)
+      refuse(`it is nested more than ${MAX_FORMULA_DEPTH} deep. Split it into several terms.`);
+    const inner = (child: MathNode): string => rewrite(child, depth + 1);
+    if (math.isParenthesisNode(node)) return inner(node.content);
+    if (math.isConstantNode(node) && Number.isFinite(node.value)) return String(node.value);
+    if (math.isSymbolNode(node)) {
+      const index = variables.indexOf(node.name);
+      if (index < 0)
+        return String(
+          CONSTANTS.get(node.name) ??
+            refuse(`"${node.name}" is not one of ${variables.join(", ")}.`),
+        );
+      used.add(index);
+      return `x${index}`;
+    }
+    if (math.isOperatorNode(node) && OPERATORS.has(node.fn)) {
+      const parts = node.args.map(inner);
+      return `(${parts.length === 1 ? node.op : ""}${parts.join(node.op)})`;
+    }
+    if (
+      math.isFunctionNode(node) &&
+      math.isSymbolNode(node.fn) &&
+      FUNCTIONS.has(node.fn.name) &&
+      node.args.length === 1
+    ) {
+      return `${node.fn.name}(${inner(node.args[0])})`;
+    }
+    return refuse(
+      `only numbers, + - * / ^ and these functions of one argument are allowed: ${NATIVE.join(", ")}.`,
+    );
+  };
+
+  let parsed: MathNode;
+  try {
+    parsed = math.parse(text);
+  } catch (error) {
+    return refuse(`it cannot be read: ${(error as Error).message}.`);
+  }
+  const tree = math.parse(rewrite(parsed, 0));
+  const value = compile(tree);
+  const slopes = variables.map(
+    (_, i): Compiled =>
+      used.has(i) ? compile(math.derivative(tree, `x${i}`, { simplify: false })) : () => 0,
+  );
+  return {
+    text,
+    constant: used.size === 0,
+    field: (x, derivative) => (derivative < 0 ? value : slopes[derivative])(x),
+  };
+}
+
+function compile(node: MathNode): Compiled {
+  if (node.type === "ParenthesisNode") return compile((node as ParenthesisNode).content);
+  if (node.type === "ConstantNode") {
+    const { value } = node as ConstantNode;
+    return () => value;
+  }
+  if (node.type === "SymbolNode") {
+    const index = Number((node as SymbolNode).name.slice(1));
+    return (x) => x[index];
+  }
+  const { fn, args } = node as OperatorNode | FunctionNode;
+  const operation = typeof fn === "string" ? OPERATORS.get(fn) : FUNCTIONS.get(fn.name);
+  if (!operation) throw new Error(`A derivative uses an unknown operation: ${node}`);
+  const [first, ...rest] = args.map(compile);
+  if (rest.length === 0) return (x) => operation(first(x), 0);
+  return rest.reduce((left, right) => (x) => operation(left(x), right(x)), first);
+}

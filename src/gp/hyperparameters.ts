@@ -1,0 +1,62 @@
+import { NotPositiveDefinite, vector } from "../linalg/index.js";
+import type { Evaluation } from "./inference.js";
+import type { Bounds, Objective } from "./lbfgs.js";
+
+/** One number to train, usually a logarithm. */
+export interface Hyperparameter {
+  readonly lower: number;
+  readonly upper: number;
+  /** A normal prior. It also says where restarts look. */
+  readonly mean: number;
+  readonly sd: number;
+  readonly start: number;
+}
+
+/** A number that is not trained. */
+export function fixedAt(value: number): Hyperparameter {
+  return { lower: value, upper: value, mean: value, sd: 1, start: value };
+}
+
+/** The indices of the numbers that are trained. */
+export function freeIndices(space: readonly Hyperparameter[]): number[] {
+  return space.flatMap(({ lower, upper }, i) => (lower < upper ? [i] : []));
+}
+
+export function boundsOf(space: readonly Hyperparameter[]): Bounds {
+  return {
+    lower: vector(space.length, (i) => space[i].lower),
+    upper: vector(space.length, (i) => space[i].upper),
+  };
+}
+
+/** The log density of the priors, up to a constant. */
+export function logPrior(space: readonly Hyperparameter[], x: Float64Array): Evaluation {
+  const z = vector(space.length, (i) => (x[i] - space[i].mean) / space[i].sd);
+  return {
+    value: -0.5 * z.reduce((total, value) => total + value * value, 0),
+    gradient: z.map((value, i) => -value / space[i].sd),
+  };
+}
+
+/** The objective plus the log priors. */
+export function withPriors(objective: Objective, space: readonly Hyperparameter[]): Objective {
+  return function* (x) {
+    const [own, prior] = [yield* objective(x), logPrior(space, x)];
+    return {
+      value: own.value + prior.value,
+      gradient: own.gradient.map((value, i) => value + prior.gradient[i]),
+    };
+  };
+}
+
+/** The objective, with −∞ wherever its covariance cannot be factorised. */
+export function guarded(objective: Objective): Objective {
+  return function* (x) {
+    try {
+      return yield* objective(x);
+    } catch (error) {
+      if (!(error instanceof NotPositiveDefinite)) throw error;
+      return { value: Number.NEGATIVE_INFINITY, gradient: new Float64Array(x.length) };
+    }
+  };
+}

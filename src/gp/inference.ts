@@ -1,0 +1,43 @@
+import type { Basis } from "./basis.js";
+import type { Process, TrainableCovariance } from "./covariance.js";
+import type { Observations } from "./observations.js";
+
+/** A model before data: linear terms, plus a zero-mean process, plus noise. */
+export interface Prior {
+  readonly basis: Basis;
+  readonly covariance: TrainableCovariance;
+  /** The variance of each class of noise. */
+  readonly noise: Float64Array;
+}
+
+/** A number to maximise, with its gradient. */
+export interface Evaluation {
+  readonly value: number;
+  readonly gradient: Float64Array;
+}
+
+/** What the rest of the data predicts for observations when their whole point is left out. */
+export interface HeldOut {
+  readonly mean: Float64Array;
+  /** Noise included. */
+  readonly variance: Float64Array;
+}
+
+/** A prior conditioned on data. */
+export interface Posterior extends Process {
+  /** The posterior mean of each linear term's coefficient. */
+  readonly coefficients: readonly number[];
+  readonly noise: Float64Array;
+  /** In closed form, for whole points that were among the training data. */
+  leaveOut(data: Observations): HeldOut;
+}
+
+/** How well a prior explains data. A variational method gives its lower bounds. */
+export interface Score {
+  /** With the linear terms integrated out. Models are trained and compared on this. */
+  readonly evidence: number;
+  /** With the linear terms at their posterior means, so free of their prior. */
+  readonly logLikelihood: number;
+}
+
+export const LOG_2PI: number = Math.log(2 * Math.PI);

@@ -1,0 +1,18 @@
+/**
+ * What tells one inducing-point method from another: how the residual r = diag(K − Q), which the
+ * inducing points leave unexplained, enters at a site whose noise variance is s.
+ */
+export interface ResidualRule {
+  /** The share of r that is added to the noise. */
+  readonly share: number;
+  /** What the objective loses, then the derivatives of that loss by r and by s. */
+  penalty(residual: number, noise: number): readonly [number, number, number];
+}
+
+export const INDUCING_METHODS = ["vfe", "fitc"] as const;
+export type InducingMethod = (typeof INDUCING_METHODS)[number];
+
+export const RULES: Readonly<Record<InducingMethod, ResidualRule>> = {
+  vfe: { share: 0, penalty: (r, s) => [r / (2 * s), 1 / (2 * s), -r / (2 * s * s)] },
+  fitc: { share: 1, penalty: () => [0, 0, 0] },
+};

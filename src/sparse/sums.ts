@@ -1,0 +1,95 @@
+import { LOG_2PI, type Score } from "../gp/inference.js";
+import type { Observations } from "../gp/observations.js";
+import type { Work } from "../gp/work.js";
+import {
+  addColumnGram,
+  addDiagonal,
+  addRowGram,
+  addScaled,
+  assign,
+  backSolve,
+  cholesky,
+  choleskyWithJitter,
+  copy,
+  dot,
+  forwardSolve,
+  forwardSolveRows,
+  keep,
+  LEAST_JITTER,
+  logDeterminant,
+  type Matrix,
+  matrix,
+  scaleRows,
+  scope,
+  transposeTimes,
+  zeros,
+} from "../linalg/index.js";
+import { featureCount, type InducingModel, project, stream } from "./projection.js";
+
+/** All that the rows contribute. Sums over separate rows add up. */
+export interface InducingSums {
+  /** The lower triangle of ΦᵀΛ⁻¹Φ. */
+  readonly precision: Matrix;
+  /** ΦᵀΛ⁻¹y. */
+  readonly shift: Float64Array;
+  /** The objective if every weight were zero: log N(y | 0, Λ) less the rule's penalty. */
+  baseline: number;
+}
+
+/** One pass over the observations. */
+export function* accumulate(model: InducingModel, data: Observations): Work<InducingSums> {
+  const size = featureCount(model);
+  const sums: InducingSums = {
+    precision: matrix(size, size),
+    shift: new Float64Array(size),
+    baseline: 0,
+  };
+  yield* stream(data, (block) => absorb(sums, model, block));
+  return sums;
+}
+
+function absorb(sums: InducingSums, model: InducingModel, block: Observations): void {
+  const { features, targets, residual, noise, effectiveNoise } = project(model, block);
+  const whitening = effectiveNoise.map((variance) => 1 / Math.sqrt(variance));
+  const whitened = targets.map((value, i) => value * whitening[i]);
+  scaleRows(features, whitening);
+  assign(sums.precision, addColumnGram(copy(sums.precision), 1, features));
+  addScaled(sums.shift, 1, transposeTimes(features, whitened));
+  for (const [i, value] of whitened.entries()) {
+    sums.baseline -=
+      0.5 * (value * value + Math.log(effectiveNoise[i]) + LOG_2PI) +
+      model.rule.penalty(residual[i], noise[i])[0];
+  }
+}
+
+/** The weights' posterior: mean w, and precision P = I + ΦᵀΛ⁻¹Φ = R Rᵀ. */
+export interface WeightPosterior {
+  readonly mean: Float64Array;
+  readonly factor: Matrix;
+}
+
+export function solveSums(
+  model: InducingModel,
+  sums: InducingSums,
+): { weights: WeightPosterior; score: Score } {
+  return scope(() => {
+    const factor = factorPrecision(sums.precision);
+    const whitened = forwardSolve(factor, sums.shift);
+    const mean = backSolve(factor, whitened);
+    const evidence = sums.baseline + 0.5 * (dot(whitened, whitened) - logDeterminant(factor));
+
+    // p(y | b) = p(y) p(b | y) / p(b), for the linear terms' weights b at their posterior mean.
+    const count = model.prior.basis.terms.length;
+    const spread = forwardSolveRows(factor, addDiagonal(zeros(count, factor.cols), 1));
+    const covariance = choleskyWithJitter(() => addRowGram(zeros(count, count), 1, spread)).factor;
+    const logLikelihood = evidence + 0.5 * (dot(mean, mean, count) - logDeterminant(covariance));
+    return { weights: { mean, factor: keep(factor) }, score: { evidence, logLikelihood } };
+  });
+}
+
+/** P's least eigenvalue is at least 1, so it needs jitter only where rounding defeats the factorisation. */
+function factorPrecision(precision: Matrix): Matrix {
+  const build = (): Matrix => addDiagonal(copy(precision), 1);
+  const factor = build();
+  return cholesky(factor) ? factor : choleskyWithJitter(build, LEAST_JITTER).factor;
+}
