@@ -1,0 +1,54 @@
+import { type Command, Option } from "commander";
+import type { FitOptions } from "../index.js";
+import { columns, formulasOr, json, numberOrWord, wordOrList } from "./values.js";
+
+export type FitKey = Exclude<keyof FitOptions, "onProgress" | "signal">;
+
+/** What `addFitFlags` puts among a command's parsed options. */
+export type FitFlags = Partial<Record<FitKey, unknown>> & { readonly options?: string };
+
+/** The name of the flag's value, or "" for a switch; its help; how to read it, if not as text. */
+type Flag = readonly [
+  value: string,
+  help: string,
+  read?: (text: string, earlier: unknown) => unknown,
+];
+
+/** One line for each of the library's options: the compiler refuses a table that lacks one. */
+const FLAGS: Readonly<Record<FitKey, Flag>> = {
+  inputs: ["names", "input columns, or patterns such as 'dv*' (required)", columns],
+  outputs: ["names", "output columns, or patterns (required)", columns],
+  kernel: ["name", "auto, gaussian, matern52 or matern32"],
+  trend: [
+    "form",
+    "constant, linear, quadratic, or formulas such as '1,alpha,alpha^2'",
+    formulasOr("constant", "linear", "quadratic"),
+  ],
+  method: ["names", "auto, exact, vfe or fitc: one for level 0, or one a level", wordOrList],
+  inducing: ["count|file", "how many inducing points, or a table of them", numberOrWord],
+  selector: ["name", "how inducing points are chosen: greedy, kmeans or random"],
+  trainInducing: ["", "move the inducing points by gradient"],
+  noise: ["sd", "auto, or a standard deviation in the output's units", numberOrWord],
+  rho: [
+    "form",
+    "factor between levels: constant, linear or formulas",
+    formulasOr("constant", "linear"),
+  ],
+  fixed: ["json", `values not to train, such as '{"lengthScales":{"alpha":2.5}}'`, json],
+  seed: ["integer", "the same seed gives the same model", numberOrWord],
+  threads: ["count", "use at most this many threads", numberOrWord],
+};
+
+export const FIT_KEYS = Object.keys(FLAGS) as readonly FitKey[];
+
+/** Gives a command a flag for every fit option, and `--options`. */
+export function addFitFlags(command: Command): Command {
+  for (const [key, [value, help, read]] of Object.entries(FLAGS)) {
+    const name = key.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+    const option = new Option(value ? `--${name} <${value}>` : `--${name}`, help);
+    command.addOption(read ? option.argParser(read) : option);
+    // The only way to override a switch that an options file turns on.
+    if (!value) command.addOption(new Option(`--no-${name}`).hideHelp());
+  }
+  return command.option("--options <file>", "a JSON file of these options; flags override it");
+}

@@ -1,0 +1,84 @@
+import type { LevelSummary, Model, OutputSummary } from "../index.js";
+import { counted } from "../table/messages.js";
+import { rounded, textTable } from "./text.js";
+
+/** Past this many outputs, one column of ranges stands in for a column an output. */
+const MOST_COLUMNS = 6;
+
+type Value = number | string | undefined;
+
+/** One row of a level's table. It is left out if no output has a value for it. */
+type Property = readonly [
+  label: string,
+  read: (output: OutputSummary) => Value,
+  format?: (value: number) => string,
+];
+
+/** The text that `fit` prints: a table for each level, then the likelihood and the time. */
+export function describeFit(model: Model, seconds: number): string[] {
+  const { levels, logLikelihood } = model.summary;
+  const label = levels.at(-1)?.method === "vfe" ? "Log likelihood (lower bound)" : "Log likelihood";
+  return [
+    ...levels.flatMap((level, index) => [...describeLevel(model, level, index), ""]),
+    `${label}: ${logLikelihood.toFixed(2)}`,
+    `Fitted in ${seconds.toFixed(seconds < 10 ? 2 : 1)} s`,
+  ];
+}
+
+function describeLevel({ inputs, outputs }: Model, level: LevelSummary, index: number): string[] {
+  const summaries = outputs.map((name) => level.outputs[name]);
+  const condensed = outputs.length > MOST_COLUMNS;
+  const rowOf = ([label, read, format = rounded]: Property): string[][] => {
+    const values = summaries.map(read);
+    if (values.every((value) => value === undefined)) return [];
+    const cell = (value: Value): string =>
+      typeof value === "number" ? format(value) : (value ?? "-");
+    return [[label, ...(condensed ? [condense(values, format)] : values.map(cell))]];
+  };
+  const rows = [
+    ["", ...(condensed ? [`over ${outputs.length} outputs (--json lists each)`] : outputs)],
+    ...properties(level, index).flatMap(rowOf),
+    ["length scales"],
+    ...inputs.flatMap((name) => rowOf([`  ${name}`, (output) => output.lengthScales[name]])),
+  ];
+  const skipped = level.skipped > 0 ? `, ${level.skipped} left out` : "";
+  return [
+    `Level ${index}: ${level.source}, ${counted(level.rows, "row")}${skipped}`,
+    ...textTable(rows, condensed ? "left" : "right").map((line) => `  ${line}`),
+  ];
+}
+
+function properties(level: LevelSummary, index: number): Property[] {
+  const hasGaps = Object.values(level.outputs).some(({ rows }) => rows !== level.rows);
+  return [
+    ["rows", ({ rows }) => (hasGaps ? rows : undefined), String],
+    ["method", ({ method }) => method],
+    ["inducing points", ({ inducing }) => inducing, String],
+    ["kernel", ({ kernel }) => kernel],
+    ["noise sd", ({ noise }) => noise],
+    ["ρ", ({ rho }) => rho],
+    [
+      "ρ is on level",
+      ({ lowerLevel }) => (lowerLevel === index - 1 ? undefined : lowerLevel),
+      String,
+    ],
+    ["jitter", ({ jitter }) => jitter || undefined],
+  ];
+}
+
+/** Many outputs' values in one cell: the range and median of numbers, or a tally of words. */
+function condense(values: readonly Value[], format: (value: number) => string): string {
+  const numbers = values.filter((value) => typeof value === "number").sort((a, b) => a - b);
+  const share = (count: number): string => (count < values.length ? ` (${count} of them)` : "");
+  if (numbers.length === 0) {
+    const words = [...new Set(values)].filter((value) => value !== undefined);
+    return words
+      .map((word) => word + share(values.filter((value) => value === word).length))
+      .join(", ");
+  }
+  const [least, median, greatest] = [0, numbers.length >> 1, numbers.length - 1].map((rank) =>
+    format(numbers[rank]),
+  );
+  const range = least === greatest ? least : `${least} to ${greatest}, median ${median}`;
+  return range + share(numbers.length);
+}

@@ -1,0 +1,49 @@
+import type { Command } from "commander";
+import type { PredictOptions } from "../index.js";
+import { print, warn } from "./terminal.js";
+import { numberOrWord } from "./values.js";
+
+interface Flags extends Omit<PredictOptions, "onWarning"> {
+  readonly out?: string;
+}
+
+const EXAMPLES = `
+The CSV has the inputs, then each output and its standard deviation (CL, CL_sd),
+then any derivatives.
+
+Examples:
+  aerokrig predict model.json points.csv
+  aerokrig predict model.json points.csv --gradients -o predicted.csv`;
+
+export function addPredict(program: Command): void {
+  program
+    .command("predict")
+    .description("predict at each row of a table, as CSV")
+    .argument("<model>", "a model file")
+    .argument("<points>", "a table with the model's input columns")
+    .option("--gradients", "add the derivatives of the outputs, as dCL/dalpha")
+    .option("--sd-gradients", "add those of the standard deviations, as dCL_sd/dalpha")
+    .option("--level <number>", "the fidelity level, from 0; the top unless given", numberOrWord)
+    .option("--latent", "leave the noise out of the standard deviations")
+    .option("-o, --out <file>", "write to this file instead of standard output")
+    .addHelpText("after", EXAMPLES)
+    .action(runPredict);
+}
+
+async function runPredict(modelPath: string, pointsPath: string, flags: Flags): Promise<void> {
+  const { readModel, readTable } = await import("../node/index.js");
+  const { sdName } = await import("../surrogate/names.js");
+  const { csvChunks } = await import("../table/write.js");
+  const { checkOutput, save } = await import("./output-file.js");
+
+  const { out, ...options } = flags;
+  const model = await readModel(modelPath);
+  const points = await readTable(pointsPath);
+  if (out !== undefined) await checkOutput(out, [modelPath, pointsPath]);
+
+  const predicted = model.predict(points, { ...options, onWarning: warn });
+  // An object lists keys such as "10" first, whatever order they were added in.
+  const leading = [...model.inputs, ...model.outputs.flatMap((name) => [name, sdName(name)])];
+  const chunks = csvChunks(predicted, [...new Set([...leading, ...Object.keys(predicted)])]);
+  await (out === undefined ? print(chunks) : save(out, chunks));
+}

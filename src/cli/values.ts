@@ -1,0 +1,50 @@
+import { InvalidArgumentError } from "commander";
+
+// These turn a flag's text into the value that the library takes. They leave judging it to the
+// library, so that a flag, an options file and a program all get the same message.
+
+/** A number where the text is one, and otherwise the text. */
+export function numberOrWord(text: string): number | string {
+  return text.trim() !== "" && Number.isFinite(Number(text)) ? Number(text) : text;
+}
+
+export function json(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    throw new InvalidArgumentError(
+      "It is not JSON. Put names in double quotes, and the whole in single quotes.",
+    );
+  }
+}
+
+/** A JSON list, or items between commas. A comma in brackets, as in `Cp(1,2)`, is kept. */
+export function list(text: string): unknown[] {
+  if (/^\s*\[.*\]\s*$/s.test(text))
+    return (json(text) as unknown[]).map((item) => (typeof item === "number" ? `${item}` : item));
+  const items = [""];
+  let depth = 0;
+  for (const character of text) {
+    if ("([".includes(character)) depth++;
+    if (")]".includes(character)) depth--;
+    if (character === "," && depth <= 0) items.push("");
+    else items[items.length - 1] += character;
+  }
+  return items.map((item) => item.trim()).filter(Boolean);
+}
+
+/** A list of columns, to which a repeat of the flag adds. */
+export function columns(text: string, earlier: unknown): unknown[] {
+  if (text.startsWith("--"))
+    throw new InvalidArgumentError("That is a flag: the names are missing.");
+  return [...(Array.isArray(earlier) ? earlier : []), ...list(text)];
+}
+
+export function wordOrList(text: string): unknown {
+  return /[,[]/.test(text) ? list(text) : text;
+}
+
+/** One of the keywords, or else a list of formulas. */
+export function formulasOr(...keywords: string[]): (text: string) => unknown {
+  return (text) => (keywords.includes(text) ? text : list(text));
+}
