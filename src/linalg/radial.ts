@@ -1,6 +1,6 @@
 import { allocate, scope } from "./heap.js";
 import { run } from "./jobs.js";
-import { address, block, type Matrix, resident, scratch } from "./matrix.js";
+import { address, block, copy, type Matrix, resident, scratch } from "./matrix.js";
 
 /** c₀, c₁, c₂ and p in (c₀ + c₁t + c₂t²) e⁻ᵗ / tᵖ. Where p > 0, the value at t = 0 is taken as 0. */
 export type Shape = readonly [number, number, number, number];
@@ -27,6 +27,8 @@ function runRadial(
 ): void {
   const { a, b } = problem;
   const dims = a.cols;
+  // The kernels expect no gaps between the rows of `a`.
+  const points = a.stride === dims ? resident(a) : copy(a);
   const padded = 8 * Math.ceil(b.rows / 8);
   const transposed = allocate(dims * padded);
   for (let axis = 0; axis < dims; axis++) {
@@ -42,7 +44,7 @@ function runRadial(
     cost: a.rows * b.rows * (60 + 6 * dims),
     workspace: 3 * padded + 8,
     args: [
-      ...[CHUNK, a.rows, b.rows, dims, address(resident(a)), transposed.byteOffset, 8 * padded],
+      ...[CHUNK, a.rows, b.rows, dims, address(points), transposed.byteOffset, 8 * padded],
       ...[problem.rate, Number(problem.root), shapes.byteOffset, Number(problem.lower), ...rest],
     ],
   });

@@ -1,7 +1,7 @@
 import { addDiagonal } from "./elementwise.js";
 import { scope } from "./heap.js";
 import { run, threadCount } from "./jobs.js";
-import { address, type Matrix, resident, zeros } from "./matrix.js";
+import { address, type Matrix, resident, row, zeros } from "./matrix.js";
 import { addProduct } from "./product.js";
 import { dot } from "./vector.js";
 
@@ -80,7 +80,7 @@ export function invertTransposed(l: Matrix): Matrix {
 export function inverseFromFactor(l: Matrix, into: Matrix = zeros(l.rows, l.rows)): Matrix {
   return scope(() => {
     const upper = invertTransposed(l);
-    into.data.fill(0);
+    for (let i = 0; i < into.rows; i++) row(into, i).fill(0);
     return addProduct(into, 1, upper, upper, { transposeB: true, lower: true, upperA: true });
   });
 }
