@@ -116,7 +116,7 @@ export async function compileFormula(text: string, variables: readonly string[])
   const value = compile(tree);
   const slopes = variables.map(
     (_, i): Compiled =>
-      used.has(i) ? compile(math.derivative(tree, `x${i}`, { simplify: false })) : () => 0,
+      used.has(i) ? compile(math.derivative(tree, `x${i}`, { simplify: false }), true) : () => 0,
   );
   return {
     text,
@@ -125,8 +125,8 @@ export async function compileFormula(text: string, variables: readonly string[])
   };
 }
 
-function compile(node: MathNode): Compiled {
-  if (node.type === "ParenthesisNode") return compile((node as ParenthesisNode).content);
+function compile(node: MathNode, isSlope = false): Compiled {
+  if (node.type === "ParenthesisNode") return compile((node as ParenthesisNode).content, isSlope);
   if (node.type === "ConstantNode") {
     const { value } = node as ConstantNode;
     return () => value;
@@ -136,9 +136,21 @@ function compile(node: MathNode): Compiled {
     return (x) => x[index];
   }
   const { fn, args } = node as OperatorNode | FunctionNode;
-  const operation = typeof fn === "string" ? OPERATORS.get(fn) : FUNCTIONS.get(fn.name);
+  const name: string = typeof fn === "string" ? fn : fn.name;
+  const operation = OPERATORS.get(name) ?? FUNCTIONS.get(name);
   if (!operation) throw new Error(`A derivative uses an unknown operation: ${node}`);
-  const [first, ...rest] = args.map(compile);
+  const [first, ...rest] = args.map((arg) => compile(arg, isSlope));
+  // mathjs writes the slope of |u| as |u|/u, which is NaN at 0, and that of ∛u with u^(2/3), which
+  // is NaN below 0. These forms agree with those wherever they are defined.
+  if (isSlope && name === "divide" && isAbsOf(args[0], args[1]))
+    return (x) => Math.sign(rest[0](x));
+  if (isSlope && name === "pow" && String(args[1]) === "2 / 3")
+    return (x) => Math.cbrt(first(x)) ** 2;
   if (rest.length === 0) return (x) => operation(first(x), 0);
   return rest.reduce((left, right) => (x) => operation(left(x), right(x)), first);
+}
+
+function isAbsOf(node: MathNode, inner: MathNode): boolean {
+  const { fn, args } = node as FunctionNode;
+  return node.type === "FunctionNode" && fn.name === "abs" && args[0].equals(inner);
 }
