@@ -1,0 +1,71 @@
+import { availableParallelism } from "node:os";
+import { setTimeout } from "node:timers/promises";
+import { beforeAll, expect, test } from "vitest";
+import {
+  addDiagonal,
+  addRowGram,
+  backSolveRows,
+  cholesky,
+  clearUpper,
+  copy,
+  forwardSolveRows,
+  inverseFromFactor,
+  keep,
+  matrix,
+  product,
+  Random,
+  radialFill,
+  radialSums,
+  scope,
+  threadCount,
+  withThreads,
+  zeros,
+} from "../../src/linalg/index.js";
+
+const SIZE = 421;
+const random = new Random(1);
+const a = matrix(SIZE, SIZE, random.normals(SIZE * SIZE));
+const points = matrix(SIZE, 3, random.normals(3 * SIZE));
+const shapes = [
+  [1, 1, 0, 0],
+  [-3, 0, 0, 0],
+] as const;
+const radial = { a: points, b: points, rate: 3, root: true, shapes, lower: false };
+
+function factor() {
+  const result = addRowGram(addDiagonal(zeros(SIZE, SIZE), 1), 1, a);
+  expect(cholesky(result)).toBe(true);
+  return result;
+}
+
+beforeAll(async () => {
+  // Threads start only after enough work, and need a moment before they take a share.
+  for (let i = 0; i < 4; i++) scope(() => withThreads(2, () => product(a, a)));
+  await setTimeout(200);
+});
+
+test.each(
+  Object.entries({
+    "a product": () => product(a, a),
+    "a symmetric update": () => clearUpper(addRowGram(zeros(SIZE, SIZE), 1, a)),
+    "a Cholesky factor": factor,
+    "a forward solve": () => forwardSolveRows(factor(), copy(a)),
+    "a back solve": () => backSolveRows(factor(), copy(a)),
+    "an inverse": () => clearUpper(inverseFromFactor(factor())),
+    "a kernel fill": () => radialFill(radial)[1],
+    "a kernel's sums": () => radialSums(radial, a),
+  }),
+)("%s has the same bits on one thread and on two", (_, job) => {
+  const bits = (threads) => Buffer.from(scope(() => keep(withThreads(threads, job))).data.buffer);
+  const alone = bits(1);
+  for (let repeat = 0; repeat < 3; repeat++) expect(bits(2).equals(alone)).toBe(true);
+});
+
+test("a limit on threads holds for its work alone, even if that throws", () => {
+  const fail = () => {
+    throw new Error("stop");
+  };
+  expect(withThreads(1, () => withThreads(undefined, threadCount))).toBe(1);
+  expect(() => withThreads(1, fail)).toThrow("stop");
+  expect(threadCount()).toBe(availableParallelism());
+});
