@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this fit is not Jasmine's
 // Many cheap XFOIL runs and a few expensive ones make a better model than either table alone.
 import { fit, type Table } from "aerokrig";
 import { readTable } from "aerokrig/node";

@@ -1,4 +1,3 @@
-// biome-ignore-all lint/suspicious/noFocusedTests: this fit is not Jasmine's
 import type { Command } from "commander";
 import { addFitFlags, type FitFlags } from "./fit-flags.js";
 import { printJson, printLines, tell, warn } from "./terminal.js";

@@ -21,6 +21,8 @@ export interface HeldOut {
   readonly mean: Float64Array;
   /** Noise included. */
   readonly variance: Float64Array;
+  /** For each point, the log of the joint density of its values, under the model as trained. */
+  readonly logDensity: Float64Array;
 }
 
 /** A prior conditioned on data. */
@@ -41,3 +43,6 @@ export interface Score {
 }
 
 export const LOG_2PI: number = Math.log(2 * Math.PI);
+
+/** 95 % of a normal distribution lies within this many standard deviations of its mean. */
+export const Z_95 = 1.959963984540054;

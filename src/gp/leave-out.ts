@@ -2,13 +2,15 @@ import {
   choleskyWithJitter,
   copy,
   diagonal,
+  dot,
   inverseFromFactor,
+  logDeterminant,
   type Matrix,
   mirrorLower,
   scope,
   times,
 } from "../linalg/index.js";
-import type { HeldOut } from "./inference.js";
+import { type HeldOut, LOG_2PI } from "./inference.js";
 import type { Observations } from "./observations.js";
 
 /**
@@ -23,6 +25,7 @@ export function leavePointsOut(
   const { first, points, count } = data.sites;
   const mean = data.values.slice();
   const variance = new Float64Array(count);
+  const logDensity = new Float64Array(points.rows);
   for (let p = 0; p < points.rows; p++) {
     const [start, size] = [first[p], first[p + 1] - first[p]];
     scope(() => {
@@ -30,9 +33,11 @@ export function leavePointsOut(
       const { factor } = choleskyWithJitter(() => copy(block));
       const covariance = mirrorLower(inverseFromFactor(factor));
       variance.set(diagonal(covariance), start);
-      for (const [k, miss] of times(covariance, alpha.subarray(start)).entries())
-        mean[start + k] -= miss;
+      const own = alpha.subarray(start, start + size);
+      const misses = times(covariance, own);
+      for (const [k, miss] of misses.entries()) mean[start + k] -= miss;
+      logDensity[p] = 0.5 * (logDeterminant(factor) - dot(misses, own) - size * LOG_2PI);
     });
   }
-  return { mean, variance };
+  return { mean, variance, logDensity };
 }

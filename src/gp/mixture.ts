@@ -18,6 +18,8 @@ import { type Pairs, remembered, type Sites } from "./sites.js";
 /**
  * The Gaussian process with the mean and covariance of a weighted mixture of posteriors:
  * μ = Σ wₖ μₖ and Σ = Σ wₖ (Σₖ + dₖ dₖᵀ), where dₖ = μₖ − μ. The weights add up to 1.
+ * `widening` multiplies its standard deviations, noise included, but not those of `leaveOut`, which
+ * is what the factor is judged by.
  */
 export class Mixture implements Posterior, Covariance {
   readonly covariance: Covariance = this;
@@ -26,21 +28,33 @@ export class Mixture implements Posterior, Covariance {
   readonly noise: Float64Array;
   readonly #members: readonly (Conditioned & Posterior)[];
   readonly #weights: readonly number[];
+  readonly #varianceWeights: readonly number[];
 
-  constructor(members: readonly (Conditioned & Posterior)[], weights: readonly number[]) {
+  constructor(
+    members: readonly (Conditioned & Posterior)[],
+    weights: readonly number[],
+    widening = 1,
+  ) {
     this.#members = members;
     this.#weights = weights;
+    this.#varianceWeights = weights.map((weight) => weight * widening ** 2);
     this.mean = combine(
       members.map((member) => member.mean),
       weights,
     );
     this.coefficients = [...this.#average(members.map((member) => member.coefficients))];
-    this.noise = this.#average(members.map((member) => member.noise));
+    this.noise = this.#average(
+      members.map((member) => member.noise),
+      this.#varianceWeights,
+    );
   }
 
-  #average(parts: readonly ArrayLike<number>[]): Float64Array {
+  #average(
+    parts: readonly ArrayLike<number>[],
+    weights: readonly number[] = this.#weights,
+  ): Float64Array {
     const total = new Float64Array(parts[0].length);
-    for (const [k, part] of parts.entries()) addScaled(total, this.#weights[k], part);
+    for (const [k, part] of parts.entries()) addScaled(total, weights[k], part);
     return total;
   }
 
@@ -53,8 +67,8 @@ export class Mixture implements Posterior, Covariance {
   between(a: Sites, b: Sites, lower = false): Matrix {
     const result = zeros(a.count, b.count);
     for (const [k, member] of this.#members.entries()) {
-      scope(() => addRows(result, this.#weights[k], member.between(a, b, lower)));
-      addOuter(result, this.#weights[k], this.#deviations(a)[k], this.#deviations(b)[k]);
+      scope(() => addRows(result, this.#varianceWeights[k], member.between(a, b, lower)));
+      addOuter(result, this.#varianceWeights[k], this.#deviations(a)[k], this.#deviations(b)[k]);
     }
     return result;
   }
@@ -65,18 +79,21 @@ export class Mixture implements Posterior, Covariance {
       this.#deviations(sites).map((d, k) =>
         this.#members[k].entries(sites, pairs).map((entry, i) => entry + d[left[i]] * d[right[i]]),
       ),
+      this.#varianceWeights,
     );
   }
 
   expand(sites: Sites, weights: Float64Array): Expansion {
     // Σ wₖ (dₖ·weights) is zero, so μₖ can stand for dₖ.
-    const spread = this.#deviations(sites).map((d, k) => this.#weights[k] * dot(d, weights));
+    const spread = this.#deviations(sites).map(
+      (d, k) => this.#varianceWeights[k] * dot(d, weights),
+    );
     return combine(
       [
         ...this.#members.map((member) => member.expand(sites, weights)),
         ...this.#members.map((member) => member.mean),
       ],
-      [...this.#weights, ...spread],
+      [...this.#varianceWeights, ...spread],
     );
   }
 
@@ -88,16 +105,15 @@ export class Mixture implements Posterior, Covariance {
     const each = this.#members.map((member) => member.leaveOut(data));
     const { first, points, count } = data.sites;
     const [mean, variance] = [new Float64Array(count), new Float64Array(count)];
+    const logDensity = new Float64Array(points.rows);
     for (let p = 0; p < points.rows; p++) {
-      const logWeights = vector(each.length, (k) => {
-        let total = Math.log(this.#weights[k]);
-        for (let i = first[p]; i < first[p + 1]; i++) {
-          const v = each[k].variance[i];
-          total += 0.5 * (Math.log(v) + (data.values[i] - each[k].mean[i]) ** 2 / v);
-        }
-        return total;
-      });
+      const logWeights = vector(
+        each.length,
+        (k) => Math.log(this.#weights[k]) - each[k].logDensity[p],
+      );
       const weights = normalisedWeights(logWeights);
+      // The mixture's density is 1 / Σ exp(logWeights).
+      logDensity[p] = Math.log(Math.max(...weights)) - Math.max(...logWeights);
       for (let i = first[p]; i < first[p + 1]; i++) {
         mean[i] = dot(
           weights,
@@ -109,7 +125,7 @@ export class Mixture implements Posterior, Covariance {
         );
       }
     }
-    return { mean, variance };
+    return { mean, variance, logDensity };
   }
 }
 

@@ -64,7 +64,7 @@ export class InducingPosterior extends Conditioned implements Posterior {
       // A prediction keeps all of the residual, whatever share of it the training noise had.
       const unshared = 1 - this.model.rule.share;
       return {
-        mean: held.mean,
+        ...held,
         variance: held.variance.map((value, i) => value + unshared * residual[i]),
       };
     });

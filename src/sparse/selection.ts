@@ -2,6 +2,7 @@ import { type Covariance, variances } from "../gp/covariance.js";
 import { type Sites, selectSites } from "../gp/sites.js";
 import {
   block,
+  keep,
   type Matrix,
   matrix,
   mean,
@@ -20,8 +21,9 @@ export const SELECTORS = ["greedy", "kmeans", "random"] as const;
 export type Selector = (typeof SELECTORS)[number];
 
 /**
- * Takes, one after another, the candidate whose variance those before it leave largest. Also gives
- * the mean variance that is left among the candidates.
+ * Takes, one after another, the candidate whose variance those before it leave largest. They stay
+ * in that order, which keeps the sums well conditioned. Also gives the mean variance that is left
+ * among the candidates.
  */
 export function greedyVariance(
   covariance: Covariance,
@@ -41,7 +43,7 @@ export function greedyVariance(
       limits,
     ),
   );
-  return { sites: selectSites(candidates, pivots.sort()), residual: mean(residual) };
+  return { sites: selectSites(candidates, pivots), residual: mean(residual) };
 }
 
 /** `count` of the points, at random. */
@@ -64,7 +66,7 @@ export function kMeans(
     matrix(
       a.rows,
       dims,
-      a.data.map((value, k) => value / lengthScales[k % dims]),
+      keep(a).data.map((value, k) => value / lengthScales[k % dims]),
     );
   const members = scaled(points);
   const centres = randomPoints(points, count, random);

@@ -1,0 +1,49 @@
+import { AerokrigError } from "../errors.js";
+import { loadModel } from "../surrogate/load.js";
+import type { Model } from "../surrogate/model.js";
+import { readBytes, writeAtomically } from "./files.js";
+
+/** Reads a JSON file. `refuse` makes the error for text that is not JSON. */
+export async function readJson(
+  path: string | URL,
+  refuse: (cause: string) => AerokrigError,
+): Promise<unknown> {
+  const bytes = await readBytes(path);
+  try {
+    return JSON.parse(decodeText(bytes));
+  } catch (error) {
+    throw refuse((error as Error).message.replace(/\s+/g, " "));
+  }
+}
+
+/** Windows shells save redirected text as UTF-16 with a mark. */
+function decodeText(bytes: Uint8Array): string {
+  const encoding = bytes[0] === 0xff ? "utf-16le" : bytes[0] === 0xfe ? "utf-16be" : "utf-8";
+  return new TextDecoder(encoding).decode(bytes);
+}
+
+/** Opens a model file. */
+export async function readModel<Input extends string = string, Output extends string = string>(
+  path: string | URL,
+): Promise<Model<Input, Output>> {
+  const file = await readJson(
+    path,
+    () =>
+      new AerokrigError(
+        "invalid-model",
+        `${path}: this is not a model file, or it was cut short: it is not complete JSON.`,
+      ),
+  );
+  try {
+    return await loadModel(file);
+  } catch (error) {
+    throw error instanceof AerokrigError
+      ? new AerokrigError(error.code, `${path}: ${error.message}`)
+      : error;
+  }
+}
+
+/** Saves a model. A file already there stays whole until the new one is complete. */
+export async function writeModel(path: string | URL, model: Pick<Model, "toJSON">): Promise<void> {
+  await writeAtomically(path, [JSON.stringify(model), "\n"]);
+}

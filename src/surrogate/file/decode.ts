@@ -1,0 +1,144 @@
+import * as z from "zod";
+import { AerokrigError } from "../../errors.js";
+import { KERNEL_NAMES } from "../../gp/kernels.js";
+import { makeSites } from "../../gp/sites.js";
+import { type Matrix, matrix } from "../../linalg/index.js";
+import { METHODS, TERMS } from "../options.js";
+import type { ModelRecord } from "../record.js";
+import { decodeBytes } from "./arrays.js";
+import { checksum } from "./checksum.js";
+import { FORMAT, FORMAT_VERSION } from "./encode.js";
+
+export function invalidModel(cause: string): AerokrigError {
+  return new AerokrigError("invalid-model", cause);
+}
+
+/** A damaged file, with what shows it. */
+export function damaged(sign: string): AerokrigError {
+  return invalidModel(
+    `The model is damaged or was edited (${sign}). Restore the file, or fit it again.`,
+  );
+}
+
+function bytes(bytesEach: number): z.ZodType<ArrayBuffer> {
+  return z
+    .string()
+    .transform((text) => decodeBytes(text, bytesEach))
+    .pipe(z.instanceof(ArrayBuffer));
+}
+
+const floats = bytes(8).transform((buffer) => new Float64Array(buffer));
+const integers = bytes(4).transform((buffer) => new Int32Array(buffer));
+const index = z.int().nonnegative();
+const scale = z.object({ offset: z.number(), scale: z.number() });
+const term = scale.extend({ index });
+const setting = z.object({
+  kernel: z.enum(KERNEL_NAMES),
+  parameters: z.array(z.number()).transform((values) => Float64Array.from(values)),
+});
+const plan = z.object({
+  output: index,
+  trend: z.array(term),
+  tilt: z.object({ terms: z.array(term), priorSd: z.number() }).optional(),
+  link: z
+    .object({
+      level: index,
+      shift: z.number(),
+      rho: z.array(
+        term.extend({ priorMean: z.number(), priorSd: z.number(), estimate: z.number() }),
+      ),
+      offsets: z.array(term),
+    })
+    .optional(),
+});
+
+function fromLowerTriangle(size: number, packed: Float64Array): Matrix {
+  const result = matrix(size, size);
+  for (let i = 0, at = 0; i < size; at += ++i)
+    result.data.set(packed.subarray(at, at + i + 1), i * size);
+  return result;
+}
+
+function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
+  const sites = z
+    .object({ points: floats, point: integers, output: integers, derivative: integers })
+    .transform(({ points, point, output, derivative }) =>
+      makeSites(matrix(points.length / dimensions, dimensions, points), point, output, derivative),
+    );
+  const part = z.object({
+    plans: z.array(plan).min(1),
+    method: z.enum(METHODS),
+    best: setting,
+    members: z
+      .array(setting.extend({ weight: z.number(), jitter: z.number().nonnegative() }))
+      .min(1),
+    widening: z.number().positive(),
+    score: z.object({ evidence: z.number(), logLikelihood: z.number() }),
+    counts: z.array(index),
+    sample: z
+      .object({
+        sites,
+        lines: integers,
+        values: floats,
+        knownNoise: floats,
+        noiseScale: floats,
+        noiseClass: integers,
+      })
+      .transform(({ lines, ...data }) => ({ lines, data })),
+    inducing: z
+      .object({ sites, mean: floats, factor: floats })
+      .refine(({ mean, factor }) => 2 * factor.length === mean.length * (mean.length + 1))
+      .transform(({ sites, mean, factor }) => ({
+        sites,
+        weights: { mean, factor: fromLowerTriangle(mean.length, factor) },
+      }))
+      .optional(),
+  });
+  const level = z.object({
+    source: z.string(),
+    rows: index,
+    skipped: index,
+    ranges: z.array(z.object({ min: z.number(), max: z.number() })).length(dimensions),
+    scales: z.array(scale),
+    parts: z.array(part).min(1),
+  });
+  return z.object({
+    inputs: z.array(z.string()).min(1),
+    outputs: z.array(z.string()).min(1),
+    inputScales: z.array(scale).length(dimensions),
+    trend: TERMS,
+    rho: TERMS,
+    options: z.record(z.string(), z.unknown()),
+    warnings: z.array(z.string()),
+    levels: z.array(level).min(1),
+  });
+}
+
+/** Checks and reads a model's file. */
+export function decodeModel(file: unknown): ModelRecord {
+  const {
+    format,
+    version,
+    checksum: expected,
+    ...content
+  } = Object(file) as Record<string, unknown>;
+  if (format !== FORMAT) {
+    const advice =
+      typeof file === "string"
+        ? "Pass the parsed JSON, not its text."
+        : "A model is what fit writes.";
+    throw invalidModel(`This is not an aerokrig model. ${advice}`);
+  }
+  if (typeof version === "number" && version > FORMAT_VERSION) {
+    throw invalidModel(
+      `The model has format version ${version}, which is newer than this release reads (${FORMAT_VERSION}). Upgrade aerokrig.`,
+    );
+  }
+  if (version !== FORMAT_VERSION) throw damaged("it has no valid format version");
+  if (checksum(content) !== expected) throw damaged("its checksum does not match");
+  const result = modelSchema(Array.isArray(content.inputs) ? content.inputs.length : 1).safeParse(
+    content,
+  );
+  if (!result.success) throw damaged(`${result.error.issues[0].path.join(".")} is not valid`);
+  return result.data;
+}

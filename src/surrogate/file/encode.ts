@@ -1,0 +1,55 @@
+import type { Sites } from "../../gp/sites.js";
+import { concat, type Matrix, row } from "../../linalg/index.js";
+import type { ModelRecord, PartRecord, Setting } from "../record.js";
+import { encodeArray } from "./arrays.js";
+import { checksum } from "./checksum.js";
+
+export const FORMAT = "aerokrig-model";
+export const FORMAT_VERSION = 1;
+
+/** A model's file, as a JSON value that shares nothing with the model. docs/model-file.md describes it. */
+export function encodeModel(record: ModelRecord): object {
+  const levels = record.levels.map((level) => ({ ...level, parts: level.parts.map(encodePart) }));
+  const content = structuredClone({ ...record, levels });
+  return { format: FORMAT, version: FORMAT_VERSION, checksum: checksum(content), ...content };
+}
+
+function encodePart({ best, members, sample, inducing, ...rest }: PartRecord): object {
+  const { sites, ...columns } = sample.data;
+  return {
+    ...rest,
+    best: encodeSetting(best),
+    members: members.map(encodeSetting),
+    sample: {
+      sites: encodeSites(sites),
+      lines: encodeArray(sample.lines),
+      ...Object.fromEntries(
+        Object.entries(columns).map(([name, values]) => [name, encodeArray(values)]),
+      ),
+    },
+    ...(inducing && {
+      inducing: {
+        sites: encodeSites(inducing.sites),
+        mean: encodeArray(inducing.weights.mean),
+        factor: encodeArray(lowerTriangle(inducing.weights.factor)),
+      },
+    }),
+  };
+}
+
+function encodeSetting(setting: Setting): object {
+  return { ...setting, parameters: [...setting.parameters] };
+}
+
+function encodeSites({ points, point, output, derivative }: Sites): object {
+  return {
+    points: encodeArray(points.data),
+    point: encodeArray(point),
+    output: encodeArray(output),
+    derivative: encodeArray(derivative),
+  };
+}
+
+function lowerTriangle(a: Matrix): Float64Array {
+  return concat(...Array.from({ length: a.rows }, (_, i) => row(a, i).subarray(0, i + 1)));
+}

@@ -1,0 +1,190 @@
+import { AerokrigError } from "../errors.js";
+import { type Columns, openColumns } from "../table/columns.js";
+import type { TableInput } from "../table/table.js";
+import { assemblePart, type Level, layFoundation, type Part } from "./assemble.js";
+import { drive } from "./drive.js";
+import { chooseMethod, requestedMethods } from "./methods.js";
+import { createModel, type Model } from "./model.js";
+import { chooseNames } from "./names.js";
+import { observe } from "./observe.js";
+import { type FitOptions, invalidOption, readFitOptions, type Settings } from "./options.js";
+import type { Foundation } from "./priors.js";
+import type { ModelRecord } from "./record.js";
+import { type Runs, readRuns } from "./runs.js";
+import {
+  completeColumns,
+  hull,
+  inputScale,
+  outputScale,
+  type Scale,
+  scalePoints,
+} from "./scaling.js";
+import { hasFreeMean } from "./training/hypothesis.js";
+import { fitPart } from "./training/part.js";
+import type { Task } from "./training/task.js";
+import { fitWarnings } from "./warnings.js";
+
+/** The columns that a name stands for: itself, or any if it is a pattern. */
+type Named<Name extends string> = Name extends `${string}*${string}` ? string : Name;
+
+/**
+ * Fits one model to a table, or to one table for each fidelity level, cheapest first.
+ *
+ * @example
+ * const model = await fit([coarse, fine], { inputs: ["alpha", "mach"], outputs: ["CL", "CD"] });
+ * model.at({ alpha: 4, mach: 0.5 }).CL;
+ */
+export async function fit<const Input extends string, const Output extends string>(
+  tables: TableInput | readonly TableInput[],
+  options: FitOptions<Input, Output>,
+): Promise<Model<Named<Input>, Named<Output>>> {
+  const settings = readFitOptions(options);
+  const columns = openLevels(tables);
+  const { inputs, outputs } = chooseNames(columns, settings);
+  checkFixed(settings, inputs);
+  const runs = columns.map((table) => readRuns(table, inputs, outputs));
+  const inputScales = inputs.map((_, axis) =>
+    inputScale(hull(runs.map(({ ranges }) => ranges[axis]))),
+  );
+  const trend = settings.trend === "auto" ? "constant" : settings.trend;
+  const frame = { inputs, outputs, inputScales, trend, rho: settings.rho };
+  const levels: Level[] = [];
+  const foundation = await layFoundation(frame, levels);
+  const tasks = planTasks(frame, runs, settings, foundation);
+
+  const effort = (task: Task): number => 300 + Math.min(task.sample.data.sites.count, 3000);
+  const total = tasks.flat().reduce((sum, task) => sum + effort(task), 0);
+  let done = 0;
+  for (const [index, { source, lines, skipped, ranges }] of runs.entries()) {
+    const parts: Part[] = [];
+    for (const task of tasks[index]) {
+      const stage = `level ${index}, ${task.outputs.map((output) => outputs[output]).join(", ")}`;
+      const report = (share: number): void =>
+        settings.onProgress?.({ fraction: (done + share * effort(task)) / total, stage });
+      parts.push(assemblePart(await drive(fitPart(task), settings, report), foundation));
+      done += effort(task);
+    }
+    const scales = tasks[index][0].scales[index];
+    levels.push({
+      parts,
+      record: {
+        source,
+        rows: lines.length,
+        skipped,
+        ranges,
+        scales,
+        parts: parts.map((part) => part.record),
+      },
+    });
+  }
+  settings.signal?.throwIfAborted();
+  settings.onProgress?.({ fraction: 1, stage: "done" });
+
+  const fitted = {
+    ...frame,
+    options: plainOptions(options),
+    levels: levels.map((level) => level.record),
+  };
+  return createModel({
+    record: { ...fitted, warnings: fitWarnings(fitted, settings) },
+    foundation,
+    levels,
+  });
+}
+
+/** An array is one table if it holds rows, whose cells are single values, and levels otherwise. */
+function openLevels(tables: TableInput | readonly TableInput[]): Columns[] {
+  if (!Array.isArray(tables)) return [openColumns(tables as TableInput, "the table")];
+  if (tables.length === 0)
+    throw new AerokrigError("invalid-data", "There is no data to fit: the list is empty.");
+  const [first] = tables;
+  const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+  const isRow = isObject(first) && Object.values(first).some((cell) => typeof cell === "number");
+  if (isRow) return [openColumns(tables, "the table")];
+  return tables.map((table, level) =>
+    openColumns(table, tables.length > 1 ? `table ${level}` : "the table"),
+  );
+}
+
+function checkFixed({ fixed, trend }: Settings, inputs: readonly string[]): void {
+  const unknown = Object.keys(fixed.lengthScales ?? {}).find((name) => !inputs.includes(name));
+  if (unknown !== undefined) {
+    throw invalidOption(
+      `Option "fixed.lengthScales" names "${unknown}", which is not an input. The inputs are ${inputs.join(", ")}.`,
+    );
+  }
+  if (fixed.mean !== undefined && trend !== "auto" && trend !== "constant") {
+    throw invalidOption(
+      'Option "fixed.mean" fixes a constant trend, so it cannot go with another "trend". Leave one out.',
+    );
+  }
+}
+
+/** The tasks of every level. All refusals come from here, before any time is spent. */
+function planTasks(
+  frame: Pick<ModelRecord, "inputs" | "outputs" | "inputScales">,
+  runs: readonly Runs[],
+  settings: Settings,
+  foundation: Foundation,
+): Task[][] {
+  const { inputs, inputScales } = frame;
+  const requested = requestedMethods(settings, runs.length);
+  const idleInputs = inputs.map((_, axis) => {
+    const { min, max } = hull(runs.map(({ ranges }) => ranges[axis]));
+    return min === max;
+  });
+  const inducingPoints =
+    typeof settings.inducing === "object"
+      ? scalePoints(
+          completeColumns(openColumns(settings.inducing, "the inducing points"), inputs),
+          inputScales,
+        )
+      : undefined;
+  if (inducingPoints?.rows === 0) throw invalidOption('Option "inducing" is a table with no rows.');
+  const centre = hasFreeMean({ settings, foundation }) ? undefined : (settings.fixed.mean ?? 0);
+
+  let below: Scale[][] = [];
+  return runs.map((level, index) => {
+    const own = level.outputs.map(({ values }, output) =>
+      outputScale(values.filter(Number.isFinite), centre, below.at(-1)?.[output].scale),
+    );
+    const scales = [...below, own];
+    below = scales;
+    const points = scalePoints(level.inputs, inputScales);
+    return frame.outputs.map((_, output): Task => {
+      const sample = observe(level, points, [output], own);
+      const { count } = sample.data.sites;
+      const inducing = inducingPoints?.rows ?? Math.min(count, Number(settings.inducing) || 0);
+      const method = chooseMethod(requested[index], count, inducing, level.source);
+      const isTop = index === runs.length - 1;
+      return {
+        settings,
+        foundation,
+        inputs,
+        inputScales,
+        idleInputs,
+        inducingPoints,
+        scales,
+        isTop,
+        outputs: [output],
+        sample,
+        method,
+      };
+    });
+  });
+}
+
+/** The options that shape the model, as JSON. */
+function plainOptions({
+  onProgress: _,
+  signal: __,
+  threads: ___,
+  ...rest
+}: FitOptions): Record<string, unknown> {
+  return JSON.parse(
+    JSON.stringify({
+      ...rest,
+      inducing: typeof rest.inducing === "object" ? "table" : rest.inducing,
+    }),
+  );
+}

@@ -1,0 +1,52 @@
+import { AerokrigError } from "../errors.js";
+import { counted } from "../table/messages.js";
+import { invalidOption, type Method, type Settings } from "./options.js";
+
+/** Up to this many sites, `auto` is exact. */
+const AUTO_EXACT_SITES = 2500;
+/** Training an exact level holds two n × n matrices, which must fit in 4 GB. */
+const MOST_EXACT_SITES = 12_000;
+/** A model file holds an m × m triangle for each output, and must stay within one string. */
+const MOST_INDUCING = 5000;
+
+/** What was asked for at each level. Options about inducing points make level 0 sparse. */
+export function requestedMethods(settings: Settings, levels: number): ("auto" | Method)[] {
+  const { method, inducing, trainInducing, selector } = settings;
+  if (typeof method !== "string" && method.length !== levels) {
+    throw invalidOption(
+      `Option "method" lists ${counted(method.length, "name")} for ${counted(levels, "level")}. Give one name for level 0, or one for each level.`,
+    );
+  }
+  const methods =
+    typeof method === "string"
+      ? Array.from({ length: levels }, (_, level) => (level === 0 ? method : "auto"))
+      : [...method];
+  const wantsInducing = inducing !== "auto" || trainInducing || selector !== "greedy";
+  const noneNamed = !methods.some((name) => name !== "auto" && name !== "exact");
+  return wantsInducing && noneNamed && methods[0] === "auto"
+    ? ["vfe", ...methods.slice(1)]
+    : methods;
+}
+
+/** The method for so many sites, refused if it cannot take them. */
+export function chooseMethod(
+  requested: "auto" | Method,
+  sites: number,
+  inducing: number,
+  source: string,
+): Method {
+  const method = requested === "auto" ? (sites <= AUTO_EXACT_SITES ? "exact" : "vfe") : requested;
+  if (method === "exact" && sites > MOST_EXACT_SITES) {
+    throw new AerokrigError(
+      "too-large",
+      `${source}: ${sites} observations are too many for method exact, which takes ${MOST_EXACT_SITES}. Use vfe, or leave the method at auto.`,
+    );
+  }
+  if (method !== "exact" && inducing > MOST_INDUCING) {
+    throw new AerokrigError(
+      "too-large",
+      `${inducing} inducing points are too many: the limit is ${MOST_INDUCING}. Ask for fewer, or use method exact.`,
+    );
+  }
+  return method;
+}

@@ -1,0 +1,191 @@
+import * as z from "zod";
+import { AerokrigError } from "../errors.js";
+import { Random, row } from "../linalg/index.js";
+import { openColumns } from "../table/columns.js";
+import { type TableInput, tableOf } from "../table/table.js";
+import type { Assembly } from "./assemble.js";
+import { encodeModel } from "./file/encode.js";
+import { drawDeviations, jointCovariance } from "./joint.js";
+import { meansAt, type Query } from "./marginals.js";
+import { COUNT, callback, expecting, FLAG, invalidOption, readOptions, SEED } from "./options.js";
+import { predictColumns, predictPoint } from "./predict.js";
+import { completeColumns, scalePoints } from "./scaling.js";
+import { type Summary, summarise } from "./summary.js";
+import { leaveOneOut, type Validation, validateOn } from "./validate.js";
+import { extrapolationWarnings } from "./warnings.js";
+
+/** Options of every kind of prediction. */
+export interface QueryOptions {
+  /** The fidelity level, from 0. The top one unless given. */
+  readonly level?: number;
+  /** Leaves the noise out of the uncertainty. */
+  readonly latent?: boolean;
+  /** Called for each input along which some point lies outside the data. */
+  readonly onWarning?: (message: string) => void;
+}
+
+export interface PredictOptions extends QueryOptions {
+  /** Adds the derivatives of the means, as `dCL/dalpha`. */
+  readonly gradients?: boolean;
+  /** Adds the derivatives of the standard deviations, as `dCL_sd/dalpha`. */
+  readonly sdGradients?: boolean;
+}
+
+export interface JointOptions<Output extends string = string> extends QueryOptions {
+  /** All of them unless given. */
+  readonly outputs?: readonly Output[];
+}
+
+export interface DrawOptions<Output extends string = string> extends JointOptions<Output> {
+  /** 1 unless given. */
+  readonly count?: number;
+  readonly seed?: number;
+}
+
+/** The names of a prediction's columns. */
+export type Predicted<Input extends string, Output extends string, Options> =
+  | Input
+  | Output
+  | `${Output}_sd`
+  | (Options extends { gradients: true } ? `d${Output}/d${Input}` : never)
+  | (Options extends { sdGradients: true } ? `d${Output}_sd/d${Input}` : never);
+
+/** A fitted model. It never changes, and `JSON.stringify(model)` is its file. */
+export interface Model<Input extends string = string, Output extends string = string> {
+  readonly inputs: readonly Input[];
+  readonly outputs: readonly Output[];
+  readonly summary: Summary<Output>;
+  /** The input columns, then each output's mean and standard deviation, then any derivatives. */
+  predict<const Options extends PredictOptions = object>(
+    points: TableInput,
+    options?: Options,
+  ): Record<Predicted<Input, Output, Options>, Float64Array>;
+  /** The same for one point. Standard deviations are only worked out if they are read. */
+  at<const Options extends PredictOptions = object>(
+    point: Readonly<Record<Input, number>>,
+    options?: Options,
+  ): Record<Predicted<Input, Output, Options>, number>;
+  /** The joint covariance at n points, in which output k at point i is row k·n + i. */
+  covariance(points: TableInput, options?: JointOptions<Output>): number[][];
+  /** Seeded joint draws from the posterior, each a table of the inputs and outputs. */
+  draw(points: TableInput, options?: DrawOptions<Output>): Record<Input | Output, Float64Array>[];
+  /** Scores the top level on a test table or, without one, by leave-one-out. */
+  validate(test?: TableInput): Validation<Output>;
+  toJSON(): object;
+}
+
+const QUERY = z.strictObject({
+  level: expecting("a whole number from 0", z.int().nonnegative()).optional(),
+  latent: FLAG.default(false),
+  onWarning: callback<(message: string) => void>().optional(),
+});
+const PREDICT = QUERY.extend({ gradients: FLAG.default(false), sdGradients: FLAG.default(false) });
+const JOINT = QUERY.extend({
+  outputs: expecting("a list of outputs", z.array(z.string()).min(1)).optional(),
+});
+const DRAW = JOINT.extend({ count: COUNT.default(1), seed: SEED.default(0) });
+
+/** The public face of an assembled model. */
+export function createModel<Input extends string, Output extends string>(
+  model: Assembly,
+): Model<Input, Output> {
+  const { record } = model;
+  const { inputs, outputs, inputScales } = record;
+
+  const queryOf = (options: PredictOptions): Query => {
+    const top = model.levels.length - 1;
+    const { level = top, latent = false, gradients = false, sdGradients = false } = options;
+    if (level > top)
+      throw invalidOption(
+        `There is no level ${level}: this model's ${top > 0 ? `levels are 0 to ${top}` : "only level is 0"}.`,
+      );
+    return { level, latent, gradients, sdGradients };
+  };
+  const open = (
+    points: TableInput,
+    options: PredictOptions,
+  ): { columns: Float64Array[]; query: Query; where: (row: number) => string } => {
+    const table = openColumns(points, "the points");
+    const [columns, query] = [completeColumns(table, inputs), queryOf(options)];
+    const where = (index: number): string => table.where(index);
+    if (options.onWarning)
+      for (const message of extrapolationWarnings(record, query.level, columns, where))
+        options.onWarning(message);
+    return { columns, query, where };
+  };
+  const withInputs = (
+    columns: readonly Float64Array[],
+    rest: Iterable<[string, Float64Array]>,
+  ): Record<string, Float64Array> =>
+    tableOf([
+      ...inputs.map((name, axis): [string, Float64Array] => [name, columns[axis].slice()]),
+      ...rest,
+    ]);
+  const outputIndices = (names: readonly string[] = outputs): number[] =>
+    [...new Set(names)].map((name) => {
+      if (outputs.includes(name)) return outputs.indexOf(name);
+      throw new AerokrigError(
+        "missing-column",
+        `The model has no output "${name}". Its outputs are ${outputs.join(", ")}.`,
+      );
+    });
+
+  const face: Model = {
+    inputs: [...inputs],
+    outputs: [...outputs],
+    summary: summarise(model),
+    predict(points, options) {
+      const { columns, query, where } = open(points, readOptions(PREDICT, options ?? {}));
+      return withInputs(columns, predictColumns(model, columns, query, where));
+    },
+    at(point, options) {
+      const checked: PredictOptions = options ? readOptions(PREDICT, options) : {};
+      const values = inputs.map((name) => point?.[name]);
+      // The table path is slower, but it knows how to name every fault.
+      if (checked.onWarning || !values.every(Number.isFinite)) open([point], checked);
+      return predictPoint(model, values, queryOf(checked));
+    },
+    covariance(points, options) {
+      const checked = readOptions(JOINT, options ?? {});
+      const { columns, query } = open(points, checked);
+      const joint = jointCovariance(
+        model,
+        scalePoints(columns, inputScales),
+        outputIndices(checked.outputs),
+        query,
+      );
+      return Array.from({ length: joint.rows }, (_, i) => Array.from(row(joint, i)));
+    },
+    draw(points, options) {
+      const checked = readOptions(DRAW, options ?? {});
+      const { columns, query } = open(points, checked);
+      const [scaled, indices] = [scalePoints(columns, inputScales), outputIndices(checked.outputs)];
+      const joint = jointCovariance(model, scaled, indices, query);
+      const means = meansAt(model, scaled, query);
+      return drawDeviations(joint, checked.count, new Random(checked.seed)).map((deviation) =>
+        withInputs(
+          columns,
+          indices.map((output, k) => {
+            const mean = means.get(outputs[output]) as Float64Array;
+            return [
+              outputs[output],
+              mean.map((value, i) => value + deviation[k * scaled.rows + i]),
+            ];
+          }),
+        ),
+      );
+    },
+    validate: (test) =>
+      test === undefined
+        ? leaveOneOut(model)
+        : validateOn(model, openColumns(test, "the test table")),
+    toJSON: () => encodeModel(record),
+  };
+  return deepFreeze(face) as Model<Input, Output>;
+}
+
+function deepFreeze<T>(value: T): T {
+  if (typeof value === "object" && value !== null)
+    Object.values(Object.freeze(value)).forEach(deepFreeze);
+  return value;
+}

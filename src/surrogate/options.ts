@@ -1,0 +1,171 @@
+import * as z from "zod";
+import { AerokrigError } from "../errors.js";
+import { KERNEL_NAMES, type KernelName } from "../gp/kernels.js";
+import { INDUCING_METHODS } from "../sparse/rules.js";
+import { SELECTORS, type Selector } from "../sparse/selection.js";
+import type { TableInput } from "../table/table.js";
+import type { TermSpec } from "./terms.js";
+
+export const METHODS = ["exact", ...INDUCING_METHODS] as const;
+/** A method of inference. */
+export type Method = (typeof METHODS)[number];
+
+/** How far a fit has come. */
+export interface Progress {
+  /** From 0 to 1. It never falls. */
+  readonly fraction: number;
+  /** What is being worked on, such as `level 0, CD`. */
+  readonly stage: string;
+}
+
+/** What {@link fit} takes. Only `inputs` and `outputs` are needed: every default is automatic. */
+export interface FitOptions<Input extends string = string, Output extends string = string> {
+  /** Column names, or `*` patterns. */
+  readonly inputs: readonly Input[];
+  readonly outputs: readonly Output[];
+  readonly kernel?: "auto" | KernelName;
+  /** A polynomial, or a list of formulas of the inputs. */
+  readonly trend?: "auto" | "constant" | "linear" | "quadratic" | readonly string[];
+  /** One name applies to level 0; a list gives one for each level. */
+  readonly method?: "auto" | Method | readonly ("auto" | Method)[];
+  /** A number of inducing points, or a table of them. */
+  readonly inducing?: "auto" | number | TableInput;
+  /** How inducing points are chosen. */
+  readonly selector?: Selector;
+  /** Moves the inducing points by gradient. */
+  readonly trainInducing?: boolean;
+  /** A standard deviation in the output's units; 0 interpolates. */
+  readonly noise?: "auto" | number;
+  /** The form of the factor on the level below. */
+  readonly rho?: "constant" | "linear" | readonly string[];
+  /** Values in the user's units that are not trained. On an upper level they are the discrepancy's. */
+  readonly fixed?: {
+    readonly mean?: number;
+    readonly variance?: number;
+    readonly lengthScales?: Readonly<Record<string, number>>;
+  };
+  /** The same seed gives the same model. */
+  readonly seed?: number;
+  /** At most this many threads. It does not change the model. */
+  readonly threads?: number;
+  readonly onProgress?: (progress: Progress) => void;
+  /** Aborting it makes `fit` reject with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+/** A schema whose every fault is told as `must be <expected>`. */
+export function expecting<T>(expected: string, schema: z.ZodType<T>): z.ZodType<T> {
+  return z.custom<T>((value) => schema.safeParse(value).success, { error: expected });
+}
+
+const listed = (names: readonly string[]): string => `one of ${names.join(", ")}`;
+const oneOf = <const Name extends string>(names: readonly Name[]): z.ZodType<Name> =>
+  expecting(listed(names), z.enum(names));
+const strings = z.array(z.string().min(1)).min(1);
+const method = z.enum(["auto", ...METHODS]);
+const isObject = (value: unknown): boolean => typeof value === "object" && value !== null;
+const positive = expecting("a number above 0", z.number().positive());
+
+export const FLAG: z.ZodType<boolean> = expecting("true or false", z.boolean());
+export const COUNT: z.ZodType<number> = expecting("a whole number above 0", z.int().positive());
+export const SEED: z.ZodType<number> = expecting("a whole number", z.int());
+
+/** The schema of a callback. */
+export function callback<T>(): z.ZodType<T> {
+  return z.custom<T>((value) => typeof value === "function", { error: "a function" });
+}
+
+export const TERMS: z.ZodType<TermSpec> = z.union([
+  z.enum(["constant", "linear", "quadratic"]),
+  strings,
+]);
+
+const FIT_OPTIONS = z.strictObject({
+  inputs: expecting("a list of column names", strings),
+  outputs: expecting("a list of column names", strings),
+  kernel: oneOf(["auto", ...KERNEL_NAMES]).default("auto"),
+  trend: expecting(
+    "constant, linear, quadratic or a list of formulas",
+    z.union([z.literal("auto"), TERMS]),
+  ).default("auto"),
+  method: expecting(
+    `${listed(method.options)}, or a list of them`,
+    z.union([method, z.array(method).min(1)]),
+  ).default("auto"),
+  inducing: expecting(
+    "a whole number above 0, or a table of points",
+    z.union([z.literal("auto"), z.int().positive(), z.custom<TableInput>(isObject)]),
+  ).default("auto"),
+  selector: oneOf(SELECTORS).default("greedy"),
+  trainInducing: FLAG.default(false),
+  noise: expecting(
+    "auto, or a standard deviation of 0 or more",
+    z.union([z.literal("auto"), z.number().nonnegative()]),
+  ).default("auto"),
+  rho: expecting(
+    "constant, linear or a list of formulas",
+    z.union([z.enum(["constant", "linear"]), strings]),
+  ).default("constant"),
+  fixed: z
+    .strictObject(
+      {
+        mean: expecting("a number", z.number()).optional(),
+        variance: positive.optional(),
+        lengthScales: expecting(
+          "an object that gives inputs a length above 0",
+          z.record(z.string(), positive),
+        ).optional(),
+      },
+      { error: "an object with mean, variance or lengthScales" },
+    )
+    .default({}),
+  seed: SEED.default(0),
+  threads: COUNT.optional(),
+  onProgress: callback<(progress: Progress) => void>().optional(),
+  signal: z
+    .custom<AbortSignal>((value) => isObject(value) && "aborted" in (value as object), {
+      error: "an AbortSignal",
+    })
+    .optional(),
+});
+
+/** The options, checked and with their defaults. */
+export type Settings = z.output<typeof FIT_OPTIONS>;
+
+export function readFitOptions(options: unknown): Settings {
+  return readOptions(FIT_OPTIONS, options);
+}
+
+export function invalidOption(message: string): AerokrigError {
+  return new AerokrigError("invalid-option", message);
+}
+
+/** Checks options against their schema, and reports the first fault in plain words. */
+export function readOptions<Schema extends z.ZodObject>(
+  schema: Schema,
+  options: unknown,
+): z.output<Schema> {
+  const result = schema.safeParse(options, { reportInput: true });
+  if (result.success) return result.data;
+  const issue =
+    result.error.issues.find(({ code }) => code === "unrecognized_keys") ?? result.error.issues[0];
+  if (issue.code === "unrecognized_keys") {
+    const name = [...issue.path, issue.keys[0]].join(".");
+    const known =
+      issue.path.length > 0
+        ? `Give ${issue.message}.`
+        : `The options are ${Object.keys(schema.shape).join(", ")}.`;
+    throw invalidOption(`There is no option "${name}". ${known}`);
+  }
+  if (issue.path.length === 0)
+    throw invalidOption(`The options must be an object, not ${shown(options)}.`);
+  const name = issue.path.join(".");
+  if (issue.input === undefined) throw invalidOption(`Option "${name}" is required.`);
+  throw invalidOption(`Option "${name}" must be ${issue.message}, not ${shown(issue.input)}.`);
+}
+
+function shown(value: unknown): string {
+  const text =
+    typeof value === "object" || typeof value === "string" ? JSON.stringify(value) : String(value);
+  return text.length > 60 ? `${text.slice(0, 57)}...` : text;
+}

@@ -1,0 +1,91 @@
+import type { Score } from "../gp/inference.js";
+import type { KernelName } from "../gp/kernels.js";
+import type { Sites } from "../gp/sites.js";
+import type { WeightPosterior } from "../sparse/sums.js";
+import type { Sample } from "./observe.js";
+import type { Method } from "./options.js";
+import type { Interval, Scale } from "./scaling.js";
+import type { ScaledTerm, TermSpec } from "./terms.js";
+
+// Everything that a fit decides, as plain data. A model is assembled from this alone, whether it
+// was just fitted or read from a file, so the two cannot differ.
+
+/** One term of ρ, with the prior of its coefficient. */
+export interface RhoTerm extends ScaledTerm {
+  readonly priorMean: number;
+  readonly priorSd: number;
+  /** The coefficient by which the lower level's uncertainty is carried up. */
+  readonly estimate: number;
+}
+
+/** An output's tie to a lower level: f = ρ · (f_lower + shift) + δ, each in its own model units. */
+export interface Link {
+  readonly level: number;
+  readonly shift: number;
+  readonly rho: readonly RhoTerm[];
+  /** Terms of ρ that also join the trend, to absorb the offset taken from the lower level's values. */
+  readonly offsets: readonly ScaledTerm[];
+}
+
+/** The linear part of one output's prior. */
+export interface OutputPlan {
+  readonly output: number;
+  readonly trend: readonly ScaledTerm[];
+  /** Terms of a linear function that are added to the trend, each with this prior standard deviation. */
+  readonly tilt?: { readonly terms: readonly ScaledTerm[]; readonly priorSd: number };
+  readonly link?: Link;
+}
+
+/** One setting of the hyperparameters. */
+export interface Setting {
+  readonly kernel: KernelName;
+  /** The covariance's parameters, then the log variance of each class of noise. */
+  readonly parameters: Float64Array;
+}
+
+export interface Member extends Setting {
+  readonly weight: number;
+  readonly jitter: number;
+}
+
+/** Outputs that are modelled together, at one level. */
+export interface PartRecord {
+  readonly plans: readonly OutputPlan[];
+  readonly method: Method;
+  /** The most probable setting. */
+  readonly best: Setting;
+  /** The settings that predictions average over. */
+  readonly members: readonly Member[];
+  /** The factor on the standard deviations of an average. */
+  readonly widening: number;
+  /** At `best`. The evidence is in the model's units, and the likelihood in the user's. */
+  readonly score: Score;
+  /** How many rows observed each output. */
+  readonly counts: readonly number[];
+  /** All the observations of an exact part; a bounded sample of a sparse one's. */
+  readonly sample: Sample;
+  readonly inducing?: { readonly sites: Sites; readonly weights: WeightPosterior };
+}
+
+export interface LevelRecord {
+  readonly source: string;
+  readonly rows: number;
+  readonly skipped: number;
+  /** By input, in the user's units. */
+  readonly ranges: readonly Interval[];
+  /** By output. */
+  readonly scales: readonly Scale[];
+  readonly parts: readonly PartRecord[];
+}
+
+export interface ModelRecord {
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  readonly inputScales: readonly Scale[];
+  readonly trend: TermSpec;
+  readonly rho: TermSpec;
+  /** The options that the user gave, as far as they are plain data. */
+  readonly options: Readonly<Record<string, unknown>>;
+  readonly warnings: readonly string[];
+  readonly levels: readonly LevelRecord[];
+}

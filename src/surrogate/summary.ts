@@ -1,0 +1,126 @@
+import { weightedField } from "../gp/field.js";
+import type { KernelName } from "../gp/kernels.js";
+import { VALUE } from "../gp/sites.js";
+import { mean, row, vector } from "../linalg/index.js";
+import { tableOf } from "../table/table.js";
+import { type Assembly, type Level, partOf } from "./assemble.js";
+import { valueNoise } from "./marginals.js";
+import type { Method } from "./options.js";
+import { rhoCoefficients } from "./priors.js";
+import { scaledField } from "./terms.js";
+
+/** What was chosen for one output at one level, in the user's units. */
+export interface OutputSummary {
+  readonly rows: number;
+  readonly method: Method;
+  /** The number of inducing points, for a sparse method. */
+  readonly inducing?: number;
+  /** The most probable kernel and hyperparameters. On an upper level they are the discrepancy's. */
+  readonly kernel: KernelName;
+  readonly variance: number;
+  readonly lengthScales: Readonly<Record<string, number>>;
+  /** The standard deviation of the noise that predictions include. */
+  readonly noise: number;
+  /** How many settings of the hyperparameters predictions average over. */
+  readonly averaged: number;
+  /** The factor by which leave-one-out errors widened the intervals; 1 if they did not. */
+  readonly widening: number;
+  /** The largest share of its diagonal that was added to a covariance matrix to factorise it. */
+  readonly jitter: number;
+  /** On an upper level: ρ, averaged over this level's rows. It is 0 if no lower level helps. */
+  readonly rho?: number;
+  /** The level that ρ multiplies. */
+  readonly lowerLevel?: number;
+}
+
+export interface LevelSummary<Output extends string = string> {
+  /** The file's name, if the table came from one. */
+  readonly source: string;
+  /** The rows that were used. */
+  readonly rows: number;
+  /** Rows left out because they lack an input, or every output. */
+  readonly skipped: number;
+  /** The method of the output with the most rows. */
+  readonly method: Method;
+  /** Summed over the outputs, in the user's units and without priors; the bound, for `vfe`. */
+  readonly logLikelihood: number;
+  readonly outputs: Readonly<Record<Output, OutputSummary>>;
+}
+
+/** What a fit chose and found. */
+export interface Summary<Output extends string = string> {
+  readonly levels: readonly LevelSummary<Output>[];
+  /** The top level's. */
+  readonly logLikelihood: number;
+  readonly warnings: readonly string[];
+}
+
+export function summarise(model: Assembly): Summary {
+  const levels = model.levels.map((level): LevelSummary => {
+    const { source, rows, skipped, parts } = level.record;
+    const outputs = model.record.outputs.map((_, output) => summariseOutput(model, level, output));
+    return {
+      source,
+      rows,
+      skipped,
+      method: outputs.reduce((largest, other) => (other.rows > largest.rows ? other : largest))
+        .method,
+      logLikelihood: parts.reduce((total, part) => total + part.score.logLikelihood, 0),
+      outputs: tableOf(model.record.outputs.map((name, output) => [name, outputs[output]])),
+    };
+  });
+  return {
+    levels,
+    logLikelihood: levels[levels.length - 1].logLikelihood,
+    warnings: model.record.warnings,
+  };
+}
+
+function summariseOutput(model: Assembly, level: Level, output: number): OutputSummary {
+  const { inputs, inputScales } = model.record;
+  const part = partOf(level, output);
+  const { best, members, method, counts, inducing } = part.record;
+  const position = part.outputs.indexOf(output);
+  const { scale } = level.record.scales[output];
+  return {
+    rows: counts[position],
+    method,
+    ...(inducing && { inducing: inducing.sites.count }),
+    kernel: best.kernel,
+    variance: scale ** 2 * Math.exp(best.parameters[0]),
+    lengthScales: tableOf(
+      inputs.map((name, axis) => [
+        name,
+        inputScales[axis].scale * Math.exp(best.parameters[1 + axis]),
+      ]),
+    ),
+    noise: scale * Math.sqrt(valueNoise(part, position, false)),
+    averaged: members.length,
+    widening: part.record.widening,
+    jitter: Math.max(...members.map((member) => member.jitter)),
+    ...(level !== model.levels[0] && summariseLink(model, level, output)),
+  };
+}
+
+function summariseLink(
+  model: Assembly,
+  level: Level,
+  output: number,
+): Pick<OutputSummary, "rho" | "lowerLevel"> {
+  const { record, outputs, posterior } = partOf(level, output);
+  const position = outputs.indexOf(output);
+  const { link } = record.plans[position];
+  if (!link) return { rho: 0 };
+  const fields = link.rho.map((term) => scaledField(model.foundation.rho, term));
+  const rho = weightedField(
+    fields,
+    rhoCoefficients(record.plans, posterior.coefficients)[position],
+  );
+  const { points } = record.sample.data.sites;
+  const units =
+    level.record.scales[output].scale / model.record.levels[link.level].scales[output].scale;
+  return {
+    rho: units * mean(vector(points.rows, (i) => rho(row(points, i), VALUE))),
+    lowerLevel: link.level,
+  };
+}

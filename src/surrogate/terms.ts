@@ -1,0 +1,86 @@
+import { AerokrigError } from "../errors.js";
+import { type Field, polynomial } from "../gp/field.js";
+import { compileFormula } from "../gp/formula.js";
+import { VALUE } from "../gp/sites.js";
+import { extent, type Matrix, mean, range, rootMeanSquare, row, vector } from "../linalg/index.js";
+import type { Scale } from "./scaling.js";
+
+/** A function that a trend or ρ is a multiple of, on points in the model's units. */
+export interface Term {
+  readonly name: string;
+  readonly constant: boolean;
+  readonly field: Field;
+}
+
+/** Term number `index`, as (term − offset) / scale, so that one prior suits every coefficient. */
+export interface ScaledTerm extends Scale {
+  readonly index: number;
+}
+
+export type TermSpec = "constant" | "linear" | "quadratic" | readonly string[];
+
+/** The terms of a polynomial or of a list of formulas. Formulas see the user's units. */
+export async function compileTerms(
+  spec: TermSpec,
+  names: readonly string[],
+  scales: readonly Scale[],
+): Promise<Term[]> {
+  if (typeof spec === "string") {
+    const degree = ({ constant: 0, linear: 1, quadratic: 2 } as const)[spec];
+    return polynomial(degree, [...range(0, names.length)]).map(({ axes, field }) => ({
+      name: axes.map((axis) => names[axis]).join("*") || "1",
+      constant: axes.length === 0,
+      field,
+    }));
+  }
+  const formulas = await Promise.all(
+    [...new Set(spec)].map((text) => compileFormula(text, names)),
+  ).catch((error) => {
+    if (spec.length > 1 || !/^[a-z]{5,}$/i.test(spec[0])) throw error;
+    throw new AerokrigError(
+      "invalid-formula",
+      `${error.message} Or did you mean constant, linear or (for a trend) quadratic?`,
+    );
+  });
+  return formulas.map(({ text, constant, field }) => ({
+    name: text,
+    constant,
+    field: (point, derivative) => {
+      const x = point.map((value, axis) => scales[axis].offset + scales[axis].scale * value);
+      const result = field(x, derivative);
+      if (Number.isFinite(result))
+        return derivative === VALUE ? result : result * scales[derivative].scale;
+      const where = names
+        .map((name, axis) => `${name} = ${Number(x[axis].toPrecision(6))}`)
+        .join(", ");
+      const what = derivative === VALUE ? "value" : `derivative along ${names[derivative]}`;
+      throw new AerokrigError(
+        "invalid-formula",
+        `Formula "${text}" has no finite ${what} at ${where}.`,
+      );
+    },
+  }));
+}
+
+/**
+ * Scales each term to unit size on the points. Beside a constant, the others are centred too, and
+ * any that does not vary there is left out, since the data could not tell it from the constant.
+ */
+export function scaleTerms(terms: readonly Term[], points: Matrix): ScaledTerm[] {
+  const constant = terms.findIndex(
+    (term) => term.constant && term.field(row(points, 0), VALUE) !== 0,
+  );
+  return terms.flatMap((term, index) => {
+    if (index === constant) return { index, offset: 0, scale: term.field(row(points, 0), VALUE) };
+    const values = vector(points.rows, (i) => term.field(row(points, i), VALUE));
+    const { min, max } = extent(values);
+    const offset = constant >= 0 ? mean(values) : 0;
+    const scale = rootMeanSquare(values.map((value) => value - offset));
+    return scale > 0 && (constant < 0 || min < max) ? { index, offset, scale } : [];
+  });
+}
+
+export function scaledField(terms: readonly Term[], { index, offset, scale }: ScaledTerm): Field {
+  const { field } = terms[index];
+  return (x, derivative) => (field(x, derivative) - (derivative === VALUE ? offset : 0)) / scale;
+}

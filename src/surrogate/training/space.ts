@@ -1,0 +1,81 @@
+import { fixedAt, type Hyperparameter } from "../../gp/hyperparameters.js";
+import type { KernelName } from "../../gp/kernels.js";
+import { column, extent } from "../../linalg/index.js";
+import type { Task } from "./task.js";
+
+/** A log variance whose exponential is exactly 0. */
+const NO_NOISE = -800;
+/** A log length scale so long that its input has no effect. */
+const NO_EFFECT = 30;
+
+/** A rougher kernel needs a longer length scale to describe the same function. */
+export const LENGTH_FACTOR: Readonly<Record<KernelName, number>> = {
+  gaussian: 1,
+  matern52: 1.6,
+  matern32: 2.4,
+};
+
+/** The width of the data along each input, in the model's units; 0 where it does not vary. */
+export function widths(task: Task): number[] {
+  const { points } = task.sample.data.sites;
+  return task.inputs.map((_, axis) => {
+    const { min, max } = extent(column(points, axis));
+    return max - min;
+  });
+}
+
+/**
+ * Bounds and weak priors for log variance, log length scales and log noise variances. `unexplained`
+ * is the variance that the linear terms leave. Lengths are measured against this level's own data,
+ * so that a level which ignores those below is the model that its table would give alone.
+ */
+export function searchSpace(
+  task: Task,
+  unexplained: number,
+): (kernel: KernelName) => Hyperparameter[] {
+  const { fixed, noise } = task.settings;
+  const { scale } = (task.scales.at(-1) ?? [])[task.outputs[0]];
+  const { noiseClass, noiseScale } = task.sample.data;
+  const logVariance = Math.log(unexplained);
+  const width = widths(task);
+  const varying = Math.max(1, width.filter((value) => value > 0).length);
+  const given = new Map(Object.entries(fixed.lengthScales ?? {}));
+
+  const variance: Hyperparameter =
+    fixed.variance === undefined
+      ? {
+          lower: Math.log(1e-12),
+          upper: Math.log(1e6),
+          mean: logVariance + 0.5,
+          sd: 2.5,
+          start: logVariance,
+        }
+      : fixedAt(Math.log(fixed.variance) - 2 * Math.log(scale));
+  const length = (kernel: KernelName, axis: number): Hyperparameter => {
+    const value = given.get(task.inputs[axis]);
+    if (value !== undefined) return fixedAt(Math.log(value / task.inputScales[axis].scale));
+    if (task.idleInputs[axis]) return fixedAt(NO_EFFECT);
+    // Distances between points grow with the root of the number of inputs.
+    const mean = Math.log(0.45 * Math.sqrt(varying) * LENGTH_FACTOR[kernel] * (width[axis] || 1));
+    if (width[axis] === 0) return fixedAt(mean);
+    return {
+      lower: Math.log(1e-4 * width[axis]),
+      upper: Math.log(1e4 * width[axis]),
+      mean,
+      sd: 1.4,
+      start: mean,
+    };
+  };
+  const noises = [0, 1].map((kind): Hyperparameter => {
+    if (!noiseClass.some((own, i) => own === kind && noiseScale[i] > 0)) return fixedAt(NO_NOISE);
+    if (noise !== "auto") return fixedAt(Math.max(NO_NOISE, 2 * Math.log(noise / scale)));
+    return {
+      lower: Math.log(1e-14),
+      upper: Math.log(10),
+      mean: logVariance - 10,
+      sd: 4.5,
+      start: logVariance - 5,
+    };
+  });
+  return (kernel) => [variance, ...width.map((_, axis) => length(kernel, axis)), ...noises];
+}

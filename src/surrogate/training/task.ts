@@ -1,0 +1,46 @@
+import type { Hyperparameter } from "../../gp/hyperparameters.js";
+import type { KernelName } from "../../gp/kernels.js";
+import type { Optimum } from "../../gp/lbfgs.js";
+import type { Matrix } from "../../linalg/index.js";
+import type { Sample } from "../observe.js";
+import type { Method, Settings } from "../options.js";
+import type { Foundation, PriorFamily } from "../priors.js";
+import type { OutputPlan, Setting } from "../record.js";
+import type { Scale } from "../scaling.js";
+
+/** Some outputs at one level, to be fitted together. */
+export interface Task {
+  readonly settings: Settings;
+  readonly foundation: Foundation;
+  readonly inputs: readonly string[];
+  readonly inputScales: readonly Scale[];
+  /** Inputs that have one value in every table. */
+  readonly idleInputs: readonly boolean[];
+  /** Given inducing points, in the model's units. */
+  readonly inducingPoints: Matrix | undefined;
+  /** The output scales of every level up to this one, which is the last. */
+  readonly scales: readonly (readonly Scale[])[];
+  readonly isTop: boolean;
+  readonly outputs: readonly number[];
+  readonly sample: Sample;
+  readonly method: Method;
+}
+
+/** One way to model a task: with or without a lower level. */
+export interface Hypothesis {
+  readonly plans: readonly OutputPlan[];
+  readonly family: PriorFamily;
+  /** The hyperparameters, which depend on the kernel only through their priors. */
+  space(kernel: KernelName): readonly Hyperparameter[];
+  /** Whether there are so few points that the priors matter. With more, they are left out. */
+  readonly scarce: boolean;
+}
+
+/** The best hyperparameters found for one kernel. */
+export interface Candidate extends Optimum {
+  readonly kernel: KernelName;
+}
+
+export function settingOf({ kernel, x }: Candidate): Setting {
+  return { kernel, parameters: x };
+}

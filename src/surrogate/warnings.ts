@@ -1,0 +1,72 @@
+import { counted } from "../table/messages.js";
+import type { Settings } from "./options.js";
+import type { ModelRecord } from "./record.js";
+import { hull, type Interval } from "./scaling.js";
+
+const short = (value: number): number => Number(value.toPrecision(6));
+
+/** What a user should know about a fit that went through. */
+export function fitWarnings(
+  { inputs, outputs, levels }: Pick<ModelRecord, "inputs" | "outputs" | "levels">,
+  settings: Settings,
+): string[] {
+  const warnings: string[] = [];
+  for (const [axis, name] of inputs.entries()) {
+    const { min, max } = hull(levels.map((level) => level.ranges[axis]));
+    if (min === max)
+      warnings.push(
+        `Input "${name}" is ${short(min)} in every row, so the model knows nothing of its effect.`,
+      );
+  }
+  for (const [index, { source, skipped, parts }] of levels.entries()) {
+    if (skipped > 0)
+      warnings.push(
+        `${source}: left out ${counted(skipped, "row")} with a missing input or no output.`,
+      );
+    const alone = parts.flatMap((part) => part.plans).filter((plan) => index > 0 && !plan.link);
+    if (alone.length > 0) {
+      const names = alone.map((plan) => outputs[plan.output]).join(", ");
+      warnings.push(
+        `${source}: the cheaper data do not help with ${names}, so this table is used alone there.`,
+      );
+    }
+  }
+  const anySparse = levels.some((level) => level.parts.some((part) => part.inducing));
+  if (!anySparse && (settings.inducing !== "auto" || settings.trainInducing)) {
+    warnings.push("Every level is exact, so the options about inducing points had no effect.");
+  }
+  return warnings;
+}
+
+/** Points this share of an input's range beyond the data still count as inside. */
+const MARGIN = 0.01;
+
+/** The range of each input over the data behind an output's prediction at one level. */
+function support(record: ModelRecord, level: number, output: number): Interval[] {
+  const { ranges, parts } = record.levels[level];
+  const link = parts.flatMap((part) => part.plans).find((plan) => plan.output === output)?.link;
+  return link
+    ? support(record, link.level, output).map((below, axis) => hull([below, ranges[axis]]))
+    : [...ranges];
+}
+
+/** A warning for each input along which some points lie outside the data of any output. */
+export function extrapolationWarnings(
+  record: ModelRecord,
+  level: number,
+  columns: readonly Float64Array[],
+  where: (row: number) => string,
+): string[] {
+  const supports = record.outputs.map((_, output) => support(record, level, output));
+  return record.inputs.flatMap((name, axis) => {
+    const min = Math.max(...supports.map((ranges) => ranges[axis].min));
+    const max = Math.min(...supports.map((ranges) => ranges[axis].max));
+    const isOutside = (value: number): boolean =>
+      value < min - MARGIN * (max - min) || value > max + MARGIN * (max - min);
+    const first = columns[axis].findIndex(isOutside);
+    if (first < 0) return [];
+    const others = columns[axis].reduce((count, value) => count + Number(isOutside(value)), -1);
+    const more = others > 0 ? `, as in ${counted(others, "more row")}` : "";
+    return `${where(first)}: ${name} = ${short(columns[axis][first])} is outside the data (${short(min)} to ${short(max)})${more}. Predictions there are extrapolated.`;
+  });
+}
