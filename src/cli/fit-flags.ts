@@ -22,7 +22,7 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
   trend: [
     "form",
     "constant, linear, quadratic, or formulas such as '1,alpha,alpha^2'",
-    formulasOr("constant", "linear", "quadratic"),
+    formulasOr("auto", "constant", "linear", "quadratic"),
   ],
   method: ["names", "auto, exact, vfe or fitc: one for level 0, or one a level", wordOrList],
   inducing: ["count|file", "how many inducing points, or a table of them", numberOrWord],

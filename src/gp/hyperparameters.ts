@@ -1,4 +1,4 @@
-import { NotPositiveDefinite, vector } from "../linalg/index.js";
+import { dot, NotPositiveDefinite, vector } from "../linalg/index.js";
 import type { Evaluation } from "./inference.js";
 import type { Bounds, Objective } from "./lbfgs.js";
 
@@ -10,6 +10,8 @@ export interface Hyperparameter {
   readonly mean: number;
   readonly sd: number;
   readonly start: number;
+  /** Where the prior is left out, values below this are still penalised, with its curvature. */
+  readonly softFloor?: number;
 }
 
 /** A number that is not trained. */
@@ -29,19 +31,30 @@ export function boundsOf(space: readonly Hyperparameter[]): Bounds {
   };
 }
 
-/** The log density of the priors, up to a constant. */
-export function logPrior(space: readonly Hyperparameter[], x: Float64Array): Evaluation {
-  const z = vector(space.length, (i) => (x[i] - space[i].mean) / space[i].sd);
-  return {
-    value: -0.5 * z.reduce((total, value) => total + value * value, 0),
-    gradient: z.map((value, i) => -value / space[i].sd),
+/** A penalty on hyperparameters, as a log density up to a constant. */
+export type Penalty = (space: readonly Hyperparameter[], x: Float64Array) => Evaluation;
+
+function quadratic(excess: (parameter: Hyperparameter, value: number) => number): Penalty {
+  return (space, x) => {
+    const z = vector(space.length, (i) => excess(space[i], x[i]) / space[i].sd);
+    return { value: -0.5 * dot(z, z), gradient: z.map((value, i) => -value / space[i].sd) };
   };
 }
 
-/** The objective plus the log priors. */
-export function withPriors(objective: Objective, space: readonly Hyperparameter[]): Objective {
+export const logPrior: Penalty = quadratic(({ mean }, value) => value - mean);
+
+export const softFloors: Penalty = quadratic(({ softFloor }, value) =>
+  Math.min(0, value - (softFloor ?? value)),
+);
+
+/** The objective plus a penalty: the log priors, unless another is given. */
+export function withPriors(
+  objective: Objective,
+  space: readonly Hyperparameter[],
+  penalty: Penalty = logPrior,
+): Objective {
   return function* (x) {
-    const [own, prior] = [yield* objective(x), logPrior(space, x)];
+    const [own, prior] = [yield* objective(x), penalty(space, x)];
     return {
       value: own.value + prior.value,
       gradient: own.gradient.map((value, i) => value + prior.gradient[i]),

@@ -1,5 +1,12 @@
 import { exactGradient } from "../../gp/exact.js";
-import { boundsOf, freeIndices, guarded, withPriors } from "../../gp/hyperparameters.js";
+import {
+  boundsOf,
+  freeIndices,
+  guarded,
+  logPrior,
+  softFloors,
+  withPriors,
+} from "../../gp/hyperparameters.js";
 import { KERNEL_NAMES, KERNELS, type KernelName } from "../../gp/kernels.js";
 import { maximise, type Objective, type Secant, type Stopping } from "../../gp/lbfgs.js";
 import type { Observations } from "../../gp/observations.js";
@@ -19,7 +26,9 @@ export function exactObjective(
   const evidence = guarded((parameters) =>
     oneStep(() => exactGradient(hypothesis.family.at({ kernel, parameters }), data)),
   );
-  return hypothesis.scarce ? withPriors(evidence, hypothesis.space(kernel)) : evidence;
+  // A discrepancy may be too faint for any number of rows to pin down.
+  const needsPriors = hypothesis.scarce || hypothesis.plans.some((plan) => plan.link);
+  return withPriors(evidence, hypothesis.space(kernel), needsPriors ? logPrior : softFloors);
 }
 
 /** Where a search begins. */

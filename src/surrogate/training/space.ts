@@ -58,7 +58,10 @@ export function searchSpace(
     // Distances between points grow with the root of the number of inputs.
     const mean = Math.log(0.45 * Math.sqrt(varying) * LENGTH_FACTOR[kernel] * (width[axis] || 1));
     if (width[axis] === 0) return fixedAt(mean);
+    // With no signal to find, a very short length can imitate the noise, and gain a little by luck.
+    const softFloor = Math.log(0.08 * LENGTH_FACTOR[kernel] * width[axis]);
     return {
+      softFloor,
       lower: Math.log(1e-4 * width[axis]),
       upper: Math.log(1e4 * width[axis]),
       mean,

@@ -1,0 +1,31 @@
+// npm run bench [-- [--slow] [section ...]]. Run it while the machine does nothing else.
+import { availableParallelism, cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { airfoil, airfoilSparse } from "./sections/airfoil.js";
+import { matrixProduct } from "./sections/product.js";
+
+/** Slow sections run only by name, or with --slow. */
+const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
+  product: { run: matrixProduct },
+  airfoil: { run: airfoil },
+  "airfoil-sparse": { run: airfoilSparse, slow: true },
+};
+
+const { values, positionals } = parseArgs({
+  options: { slow: { type: "boolean" } },
+  allowPositionals: true,
+});
+const names = Object.keys(SECTIONS);
+const unknown = positionals.find((name) => !names.includes(name));
+if (unknown) {
+  console.error(`There is no section "${unknown}". The sections are ${names.join(", ")}.`);
+  process.exit(2);
+}
+
+console.log(`${cpus()[0].model}, ${availableParallelism()} cores, Node ${process.versions.node}\n`);
+for (const name of positionals.length > 0
+  ? positionals
+  : names.filter((one) => values.slow || !SECTIONS[one].slow)) {
+  console.log(`## ${name}\n`);
+  await SECTIONS[name].run();
+}

@@ -1,0 +1,52 @@
+import { Random } from "../../src/linalg/index.js";
+
+// Test functions from the surrogate-modelling literature, each on the unit box.
+
+export const forrester = ([x]) => (6 * x - 2) ** 2 * Math.sin(12 * x - 4);
+export const forresterCheap = ([x]) => 0.5 * forrester([x]) + 10 * (x - 0.5) - 5;
+
+export function branin([a, b]) {
+  const [x, y] = [15 * a - 5, 15 * b];
+  const valley = y - (5.1 * x * x) / (4 * Math.PI ** 2) + (5 * x) / Math.PI - 6;
+  return valley ** 2 + 10 * (1 - 1 / (8 * Math.PI)) * Math.cos(x) + 10;
+}
+
+export const friedman = (x) =>
+  10 * Math.sin(Math.PI * x[0] * x[1]) + 20 * (x[2] - 0.5) ** 2 + 10 * x[3] + 5 * x[4];
+
+/** A wavy function of two inputs, which no kernel fits to rounding from a few dozen points. */
+export const waves = ([a, b]) => Math.sin(5 * a) * Math.cos(3 * b) + 0.5 * a * b;
+
+export function latinHypercube(count, dimensions, seed) {
+  const random = new Random(seed);
+  const axes = Array.from({ length: dimensions }, () =>
+    Array.from(random.choose(count, count), (cell) => (cell + random.uniform()) / count),
+  );
+  return Array.from({ length: count }, (_, i) => axes.map((axis) => axis[i]));
+}
+
+export const line = (count) => Array.from({ length: count }, (_, i) => [i / (count - 1)]);
+
+export const inputNames = (dimensions) =>
+  Array.from({ length: dimensions }, (_, axis) => `x${axis}`);
+
+/** A table with inputs x0, x1, … and a column for each function, plus seeded noise. */
+export function tabulate(points, functions, noise = 0): Record<string, number[]> {
+  const random = new Random(points.length);
+  return Object.fromEntries([
+    ...inputNames(points[0].length).map((name, axis) => [name, points.map((x) => x[axis])]),
+    ...Object.entries<(x) => number>(functions).map(([name, f]) => [
+      name,
+      points.map((x) => f(x) + noise * random.normal()),
+    ]),
+  ]);
+}
+
+export function rowsWhere(table, test) {
+  return Object.fromEntries(
+    Object.entries<number[]>(table).map(([name, values]) => [
+      name,
+      Array.from(values).filter((_, row) => test(row)),
+    ]),
+  );
+}
