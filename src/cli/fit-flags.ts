@@ -29,6 +29,13 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
   selector: ["name", "how inducing points are chosen: greedy, kmeans or random"],
   trainInducing: ["", "move the inducing points by gradient"],
   noise: ["sd", "auto, or a standard deviation in the output's units", numberOrWord],
+  gradients: ["form", "how to use derivative columns: auto, direct, indirect, cokriging or ignore"],
+  gradientNoise: [
+    "share",
+    "auto, or a standard deviation as a share of each column's RMS",
+    numberOrWord,
+  ],
+  indirect: ["json", `details of the indirect form, such as '{"directions":3,"step":0.001}'`, json],
   rho: [
     "form",
     "factor between levels: constant, linear or formulas",

@@ -56,6 +56,9 @@ function properties(level: LevelSummary, index: number): Property[] {
     ["inducing points", ({ inducing }) => inducing, String],
     ["kernel", ({ kernel }) => kernel],
     ["noise sd", ({ noise }) => noise],
+    ["gradients", ({ gradients }) => gradients?.form],
+    ["  observed", ({ gradients }) => gradients?.count, String],
+    ["  noise / RMS", ({ gradients }) => gradients?.noise],
     ["ρ", ({ rho }) => rho],
     [
       "ρ is on level",

@@ -47,6 +47,10 @@ async function runValidate(
     ...textTable([
       ["output", "rows", "RMSE", "NRMSE", "MAE", "95 % coverage", "NLPD"],
       ...model.outputs.filter(isScored).map((name) => [name, ...cells(validation.outputs[name])]),
+      ...Object.entries(validation.derivatives ?? {}).map(([name, scores]) => [
+        name,
+        ...cells(scores),
+      ]),
     ]),
   ]);
 }

@@ -20,6 +20,7 @@ import {
   LEAST_JITTER,
   logDeterminant,
   type Matrix,
+  product,
   scaleRows,
   scope,
   times,
@@ -36,7 +37,7 @@ import {
   type Prior,
   type Score,
 } from "./inference.js";
-import { leavePointsOut } from "./leave-out.js";
+import { leaveRunsOut } from "./leave-out.js";
 import { addNoiseGradient, noiseVariances, type Observations } from "./observations.js";
 
 // The data's covariance is C = K + H Hᵀ, where K includes the noise and K = L Lᵀ. The linear terms
@@ -123,6 +124,23 @@ export function exactGradient(prior: Prior, data: Observations): Evaluation {
   });
 }
 
+/** D C⁻¹ Dᵀ, for vectors over the observations as the rows of D. */
+export function precisionProducts(prior: Prior, data: Observations, vectors: Matrix): Matrix {
+  return scope(() => {
+    const { factor, whitenedDesign, linearFactor } = factorise(prior, data, LEAST_JITTER);
+    const whitened = forwardSolveRows(factor, copy(vectors));
+    const linear = forwardSolveRows(
+      linearFactor,
+      product(whitened, whitenedDesign, { transposeB: true }),
+    );
+    return keep(
+      addProduct(product(whitened, whitened, { transposeB: true }), -1, linear, linear, {
+        transposeB: true,
+      }),
+    );
+  });
+}
+
 /** The exact posterior. Its jitter is the least that works, from `firstJitter` upward. */
 export class ExactPosterior extends Conditioned implements Posterior {
   readonly score: Score;
@@ -170,7 +188,7 @@ export class ExactPosterior extends Conditioned implements Posterior {
         forwardSolveRows(weightFactor, transpose(backSolveRows(anchorFactor, copy(design)))),
       );
       const projected = addProduct(invertTransposed(anchorFactor), -1, gain, design);
-      return leavePointsOut(data, backSolve(anchorFactor, mean.anchors), (start, count) => {
+      return leaveRunsOut(data, backSolve(anchorFactor, mean.anchors), (start, count) => {
         const own = addRowGram(
           zeros(count, count),
           1,

@@ -16,12 +16,12 @@ export interface Evaluation {
   readonly gradient: Float64Array;
 }
 
-/** What the rest of the data predicts for observations when their whole point is left out. */
+/** What the rest of the data predicts for observations when their whole run is left out. */
 export interface HeldOut {
   readonly mean: Float64Array;
   /** Noise included. */
   readonly variance: Float64Array;
-  /** For each point, the log of the joint density of its values, under the model as trained. */
+  /** For each run, the log of the joint density of its values, under the model as trained. */
   readonly logDensity: Float64Array;
 }
 
@@ -30,7 +30,7 @@ export interface Posterior extends Process {
   /** The posterior mean of each linear term's coefficient. */
   readonly coefficients: readonly number[];
   readonly noise: Float64Array;
-  /** In closed form, for whole points that were among the training data. */
+  /** In closed form, for whole runs that were among the training data. */
   leaveOut(data: Observations): HeldOut;
 }
 

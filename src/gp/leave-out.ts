@@ -11,22 +11,22 @@ import {
   times,
 } from "../linalg/index.js";
 import { type HeldOut, LOG_2PI } from "./inference.js";
-import type { Observations } from "./observations.js";
+import { type Observations, runCount, runStarts } from "./observations.js";
 
 /**
- * Leave-one-point-out from the training data's covariance C and α = C⁻¹(y − prior mean). With B the
- * block of C⁻¹ on one point's sites, the others miss those values by B⁻¹α, with covariance B⁻¹.
+ * Leave-one-run-out from the training data's covariance C and α = C⁻¹(y − prior mean). With B the
+ * block of C⁻¹ on one run's sites, the others miss those values by B⁻¹α, with covariance B⁻¹.
  */
-export function leavePointsOut(
+export function leaveRunsOut(
   data: Observations,
   alpha: Float64Array,
   precisionBlock: (start: number, count: number) => Matrix,
 ): HeldOut {
-  const { first, points, count } = data.sites;
+  const [first, count] = [runStarts(data), data.sites.count];
   const mean = data.values.slice();
   const variance = new Float64Array(count);
-  const logDensity = new Float64Array(points.rows);
-  for (let p = 0; p < points.rows; p++) {
+  const logDensity = new Float64Array(runCount(data));
+  for (let p = 0; p < runCount(data); p++) {
     const [start, size] = [first[p], first[p + 1] - first[p]];
     scope(() => {
       const block = precisionBlock(start, size);

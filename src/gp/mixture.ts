@@ -12,7 +12,7 @@ import type { Conditioned } from "./conditioned.js";
 import type { Covariance } from "./covariance.js";
 import { combine, type Expansion } from "./expansion.js";
 import type { HeldOut, Posterior } from "./inference.js";
-import type { Observations } from "./observations.js";
+import { type Observations, runCount, runStarts } from "./observations.js";
 import { type Pairs, remembered, type Sites } from "./sites.js";
 
 /**
@@ -103,10 +103,10 @@ export class Mixture implements Posterior, Covariance {
    */
   leaveOut(data: Observations): HeldOut {
     const each = this.#members.map((member) => member.leaveOut(data));
-    const { first, points, count } = data.sites;
+    const [first, count] = [runStarts(data), data.sites.count];
     const [mean, variance] = [new Float64Array(count), new Float64Array(count)];
-    const logDensity = new Float64Array(points.rows);
-    for (let p = 0; p < points.rows; p++) {
+    const logDensity = new Float64Array(runCount(data));
+    for (let p = 0; p < runCount(data); p++) {
       const logWeights = vector(
         each.length,
         (k) => Math.log(this.#weights[k]) - each[k].logDensity[p],

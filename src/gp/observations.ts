@@ -1,5 +1,5 @@
-import { type Random, take, vector } from "../linalg/index.js";
-import { type Sites, selectSites, sitesOfPoints } from "./sites.js";
+import { type Random, range, take, vector } from "../linalg/index.js";
+import { remembered, type Sites, selectSites } from "./sites.js";
 
 /**
  * Measured numbers at sites. The noise variance of site i is
@@ -11,6 +11,8 @@ export interface Observations {
   readonly knownNoise: Float64Array;
   readonly noiseScale: Float64Array;
   readonly noiseClass: Int32Array;
+  /** The line of its table that each came from. A run's sites are adjacent, and stay or go together. */
+  readonly run: Int32Array;
 }
 
 export function selectObservations(data: Observations, indices: Int32Array): Observations {
@@ -20,20 +22,33 @@ export function selectObservations(data: Observations, indices: Int32Array): Obs
     knownNoise: take(data.knownNoise, indices),
     noiseScale: take(data.noiseScale, indices),
     noiseClass: indices.map((i) => data.noiseClass[i]),
+    run: indices.map((i) => data.run[i]),
   };
 }
 
-/** The indices, in order, of the sites of random whole points: about `size`, or all there are. */
-export function sampleSites(sites: Sites, size: number, random: Random): Int32Array {
-  const { rows } = sites.points;
-  return sitesOfPoints(sites, random.choose(rows, Math.ceil((size * rows) / sites.count)).sort());
+/** Where each run's sites start, and then where the last ends. */
+export const runStarts: (data: Observations) => Int32Array = remembered(({ run }: Observations) =>
+  range(0, run.length + 1).filter((i) => i === 0 || run[i] !== run[i - 1]),
+);
+
+export function runCount(data: Observations): number {
+  return runStarts(data).length - 1;
 }
 
-/** About `size` of the observations, as random whole points. */
+/** About how many sites so many runs have. */
+export function sitesFor(data: Observations, runs: number): number {
+  return (runs * data.sites.count) / runCount(data);
+}
+
+/** About `size` of the observations, as random whole runs in their own order. */
 export function sampleObservations(data: Observations, size: number, random: Random): Observations {
-  return data.sites.count <= size
-    ? data
-    : selectObservations(data, sampleSites(data.sites, size, random));
+  if (data.sites.count <= size) return data;
+  const starts = runStarts(data);
+  const chosen = random.choose(runCount(data), Math.ceil(size / sitesFor(data, 1))).sort();
+  return selectObservations(
+    data,
+    Int32Array.from([...chosen].flatMap((k) => [...range(starts[k], starts[k + 1])])),
+  );
 }
 
 /** Each site's noise variance. */

@@ -17,6 +17,8 @@ export interface Sites {
   /** Point p owns the sites from `first[p]` up to `first[p + 1]`. */
   readonly first: Int32Array;
   readonly hasDerivatives: boolean;
+  /** Marks what the solver of this fidelity level reported, as against the function itself. */
+  readonly reportedAt?: number;
 }
 
 /** Entries (left[k], right[k]) of a covariance matrix, each joining two sites of one point. */
@@ -86,16 +88,13 @@ export function valueAndSlopes(dimensions: number): number[] {
 /** The sites at `indices`, in that order. */
 export function selectSites(sites: Sites, indices: Int32Array): Sites {
   const pick = (values: Int32Array): Int32Array => indices.map((i) => values[i]);
-  return makeSites(sites.points, pick(sites.point), pick(sites.output), pick(sites.derivative));
-}
-
-/** The indices of all sites of the given points. */
-export function sitesOfPoints(sites: Sites, points: Iterable<number>): Int32Array {
-  const indices: number[] = [];
-  for (const p of points) {
-    for (let i = sites.first[p]; i < sites.first[p + 1]; i++) indices.push(i);
-  }
-  return Int32Array.from(indices);
+  const selected = makeSites(
+    sites.points,
+    pick(sites.point),
+    pick(sites.output),
+    pick(sites.derivative),
+  );
+  return sites.reportedAt === undefined ? selected : { ...selected, reportedAt: sites.reportedAt };
 }
 
 /** The indices of the sites that pass a test. */

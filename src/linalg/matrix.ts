@@ -117,3 +117,21 @@ export function beside(a: Matrix, b: Matrix): Matrix {
   assign(columns(result, a.cols), b);
   return result;
 }
+
+/** The entries in the chosen rows and columns, as scratch. */
+export function takeEntries(a: Matrix, rows: Int32Array, cols: Int32Array): Matrix {
+  const result = scratch(rows.length, cols.length);
+  for (let i = 0; i < rows.length; i++) {
+    const from = rows[i] * a.stride;
+    for (let j = 0; j < cols.length; j++) result.data[i * cols.length + j] = a.data[from + cols[j]];
+  }
+  return result;
+}
+
+/** Adds `part` to the entries of `a` in the chosen rows and columns. */
+export function addEntries(a: Matrix, rows: Int32Array, cols: Int32Array, part: Matrix): void {
+  for (let i = 0; i < rows.length; i++) {
+    const to = rows[i] * a.stride;
+    for (let j = 0; j < cols.length; j++) a.data[to + cols[j]] += part.data[i * part.stride + j];
+  }
+}

@@ -1,6 +1,6 @@
 import { Conditioned } from "../gp/conditioned.js";
 import type { HeldOut, Posterior } from "../gp/inference.js";
-import { leavePointsOut } from "../gp/leave-out.js";
+import { leaveRunsOut } from "../gp/leave-out.js";
 import type { Observations } from "../gp/observations.js";
 import {
   addDiagonal,
@@ -51,7 +51,7 @@ export class InducingPosterior extends Conditioned implements Posterior {
       const fitted = times(features, this.weights.mean);
       const alpha = vector(targets.length, (i) => (targets[i] - fitted[i]) * precision[i]);
       const spread = scaleRows(forwardSolveRows(this.weights.factor, features), precision);
-      const held = leavePointsOut(data, alpha, (start, count) => {
+      const held = leaveRunsOut(data, alpha, (start, count) => {
         const own = precision
           .subarray(start, start + count)
           .map((value) => value * (1 + LEAST_PRECISION));

@@ -47,14 +47,14 @@ export async function layFoundation(
 
 export function assemblePart(record: PartRecord, foundation: Foundation): Part {
   const { method, members, inducing } = record;
-  const family = priorFamily(record.plans, foundation);
+  const family = priorFamily(record.plans, foundation, record.gradients);
   const posteriors = members.map((member) =>
     inducing && method !== "exact"
       ? new InducingPosterior(
           inducingModel(family.at(member), RULES[method], inducing.sites, member.jitter),
           inducing.weights,
         )
-      : new ExactPosterior(family.at(member), record.sample.data, member.jitter),
+      : new ExactPosterior(family.at(member), record.sample, member.jitter),
   );
   return {
     record,

@@ -3,26 +3,16 @@ import { type Columns, openColumns } from "../table/columns.js";
 import type { TableInput } from "../table/table.js";
 import { assemblePart, type Level, layFoundation, type Part } from "./assemble.js";
 import { drive } from "./drive.js";
-import { chooseMethod, requestedMethods } from "./methods.js";
 import { createModel, type Model } from "./model.js";
 import { chooseNames } from "./names.js";
-import { observe } from "./observe.js";
+import { addNeighbours } from "./neighbours.js";
 import { type FitOptions, invalidOption, readFitOptions, type Settings } from "./options.js";
-import type { Foundation } from "./priors.js";
-import type { ModelRecord } from "./record.js";
-import { type Runs, readRuns } from "./runs.js";
-import {
-  completeColumns,
-  hull,
-  inputScale,
-  outputScale,
-  type Scale,
-  scalePoints,
-} from "./scaling.js";
-import { hasFreeMean } from "./training/hypothesis.js";
+import { readRuns } from "./runs.js";
+import { hull, inputScale } from "./scaling.js";
+import { planTasks } from "./tasks.js";
 import { fitPart } from "./training/part.js";
 import type { Task } from "./training/task.js";
-import { fitWarnings } from "./warnings.js";
+import { fitWarnings, slopeWarnings } from "./warnings.js";
 
 /** The columns that a name stands for: itself, or any if it is a pattern. */
 type Named<Name extends string> = Name extends `${string}*${string}` ? string : Name;
@@ -42,7 +32,10 @@ export async function fit<const Input extends string, const Output extends strin
   const columns = openLevels(tables);
   const { inputs, outputs } = chooseNames(columns, settings);
   checkFixed(settings, inputs);
-  const runs = columns.map((table) => readRuns(table, inputs, outputs));
+  const runs = columns.map((table) =>
+    readRuns(table, inputs, outputs, settings.gradients !== "ignore"),
+  );
+  const early = slopeWarnings(columns, runs, { inputs, outputs }, settings);
   const inputScales = inputs.map((_, axis) =>
     inputScale(hull(runs.map(({ ranges }) => ranges[axis]))),
   );
@@ -50,9 +43,10 @@ export async function fit<const Input extends string, const Output extends strin
   const frame = { inputs, outputs, inputScales, trend, rho: settings.rho };
   const levels: Level[] = [];
   const foundation = await layFoundation(frame, levels);
-  const tasks = planTasks(frame, runs, settings, foundation);
+  const top = await addNeighbours(runs[runs.length - 1], inputs, inputScales, settings);
+  const tasks = planTasks(frame, runs.with(-1, top), settings, foundation);
 
-  const effort = (task: Task): number => 300 + Math.min(task.sample.data.sites.count, 3000);
+  const effort = (task: Task): number => 300 + Math.min(task.data.sites.count, 3000);
   const total = tasks.flat().reduce((sum, task) => sum + effort(task), 0);
   let done = 0;
   for (const [index, { source, lines, skipped, ranges }] of runs.entries()) {
@@ -86,7 +80,7 @@ export async function fit<const Input extends string, const Output extends strin
     levels: levels.map((level) => level.record),
   };
   return createModel({
-    record: { ...fitted, warnings: fitWarnings(fitted, settings) },
+    record: { ...fitted, warnings: [...early, ...fitWarnings(fitted, settings)] },
     foundation,
     levels,
   });
@@ -120,67 +114,13 @@ function checkFixed({ fixed, trend }: Settings, inputs: readonly string[]): void
   }
 }
 
-/** The tasks of every level. All refusals come from here, before any time is spent. */
-function planTasks(
-  frame: Pick<ModelRecord, "inputs" | "outputs" | "inputScales">,
-  runs: readonly Runs[],
-  settings: Settings,
-  foundation: Foundation,
-): Task[][] {
-  const { inputs, inputScales } = frame;
-  const requested = requestedMethods(settings, runs.length);
-  const idleInputs = inputs.map((_, axis) => {
-    const { min, max } = hull(runs.map(({ ranges }) => ranges[axis]));
-    return min === max;
-  });
-  const inducingPoints =
-    typeof settings.inducing === "object"
-      ? scalePoints(
-          completeColumns(openColumns(settings.inducing, "the inducing points"), inputs),
-          inputScales,
-        )
-      : undefined;
-  if (inducingPoints?.rows === 0) throw invalidOption('Option "inducing" is a table with no rows.');
-  const centre = hasFreeMean({ settings, foundation }) ? undefined : (settings.fixed.mean ?? 0);
-
-  let below: Scale[][] = [];
-  return runs.map((level, index) => {
-    const own = level.outputs.map(({ values }, output) =>
-      outputScale(values.filter(Number.isFinite), centre, below.at(-1)?.[output].scale),
-    );
-    const scales = [...below, own];
-    below = scales;
-    const points = scalePoints(level.inputs, inputScales);
-    return frame.outputs.map((_, output): Task => {
-      const sample = observe(level, points, [output], own);
-      const { count } = sample.data.sites;
-      const inducing = inducingPoints?.rows ?? Math.min(count, Number(settings.inducing) || 0);
-      const method = chooseMethod(requested[index], count, inducing, level.source);
-      const isTop = index === runs.length - 1;
-      return {
-        settings,
-        foundation,
-        inputs,
-        inputScales,
-        idleInputs,
-        inducingPoints,
-        scales,
-        isTop,
-        outputs: [output],
-        sample,
-        method,
-      };
-    });
-  });
-}
-
 /** The options that shape the model, as JSON. */
 function plainOptions({
   onProgress: _,
   signal: __,
   threads: ___,
   ...rest
-}: FitOptions): Record<string, unknown> {
+}: Omit<FitOptions, "indirect">): Record<string, unknown> {
   return JSON.parse(
     JSON.stringify({
       ...rest,

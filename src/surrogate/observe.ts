@@ -1,13 +1,28 @@
+import type { SlopeColumn } from "../gek/bias.js";
 import type { Observations } from "../gp/observations.js";
-import { makeSites, VALUE } from "../gp/sites.js";
-import type { Matrix } from "../linalg/index.js";
-import type { Runs } from "./runs.js";
+import { makeSites, sitesWhere, VALUE } from "../gp/sites.js";
+import { type Matrix, rootMeanSquare } from "../linalg/index.js";
+import type { Measured, Runs } from "./runs.js";
 import type { Scale } from "./scaling.js";
 
-/** Observations in the model's units, with the line that each point came from. */
-export interface Sample {
-  readonly data: Observations;
-  readonly lines: Int32Array;
+/** One level's table, with all that turns it into the model's units. */
+export interface ScaledRuns {
+  readonly level: number;
+  readonly runs: Runs;
+  readonly points: Matrix;
+  readonly inputScales: readonly Scale[];
+  /** By output. */
+  readonly scales: readonly Scale[];
+}
+
+/** A column of derivatives that a part uses. */
+export interface Slope extends SlopeColumn {
+  /** The column's name in its table. */
+  readonly name: string;
+  /** Its numbers are divided by this. */
+  readonly factor: number;
+  /** Their root mean square after that, in the model's units. Their noise is a share of it. */
+  readonly size: number;
 }
 
 /** Each output of a part has two classes of noise: its values', then its derivatives'. */
@@ -15,39 +30,90 @@ export function noiseClassOf(position: number, derivative: number): number {
   return 2 * position + (derivative === VALUE ? 0 : 1);
 }
 
-/** Everything that was observed of some outputs. `points` and `scales` cover the whole level. */
-export function observe(
-  runs: Runs,
-  points: Matrix,
+/** The sites that hold a row's own value of an output (or of any): no derivative, and no point added near it. */
+export function rowValues({ sites, run }: Observations, output?: number): Int32Array {
+  let ownPoint = -1;
+  return sitesWhere(sites, (i) => {
+    if (i === 0 || run[i] !== run[i - 1]) ownPoint = sites.point[i];
+    return (
+      sites.point[i] === ownPoint &&
+      sites.derivative[i] === VALUE &&
+      (output ?? sites.output[i]) === sites.output[i]
+    );
+  });
+}
+
+/** A derivative that moves its output by less than this share of its spread is as good as 0. */
+const LEAST_SIZE = 1e-4;
+
+/** The derivative columns of some outputs, each divided by its factor. */
+export function slopesOf(
+  table: ScaledRuns,
   outputs: readonly number[],
-  scales: readonly Scale[],
-): Sample {
-  const [rows, output, derivative, noiseClass, values, knownNoise, noiseScale]: number[][] =
-    Array.from({ length: 7 }, () => []);
-  for (let row = 0; row < points.rows; row++) {
-    for (const [position, index] of outputs.entries()) {
-      const column = runs.outputs[index];
-      const { offset, scale } = scales[index];
-      if (!Number.isFinite(column.values[row])) continue;
-      const sd = column.sd?.[row] ?? Number.NaN;
-      rows.push(row);
-      output.push(index);
-      derivative.push(VALUE);
-      noiseClass.push(noiseClassOf(position, VALUE));
-      values.push((column.values[row] - offset) / scale);
-      knownNoise.push(Number.isNaN(sd) ? 0 : (sd / scale) ** 2);
-      noiseScale.push(Number.isNaN(sd) ? 1 : 0);
+  factorOf: (column: SlopeColumn) => number = () => 1,
+): Slope[] {
+  return outputs.flatMap((output) =>
+    table.runs.outputs[output].slopes.flatMap((column, axis) => {
+      if (!column) return [];
+      const factor = factorOf({ output, axis });
+      const unit = Math.abs(factor) * (table.scales[output].scale / table.inputScales[axis].scale);
+      const size = Math.max(
+        LEAST_SIZE,
+        rootMeanSquare(column.values.filter(Number.isFinite)) / unit,
+      );
+      return { output, axis, name: column.name, factor, size };
+    }),
+  );
+}
+
+/** All that was observed of some outputs and of the given derivatives, in the model's units. */
+export function observe(
+  table: ScaledRuns,
+  outputs: readonly number[],
+  slopes: readonly Slope[],
+): Observations {
+  const { runs, points, scales, inputScales } = table;
+  const kinds = outputs.flatMap((output, position) => {
+    const columns = runs.outputs[output];
+    const derivatives = slopes
+      .filter((slope) => slope.output === output)
+      .map(({ axis, factor, size }) => ({
+        column: columns.slopes[axis] as Measured,
+        derivative: axis,
+        offset: 0,
+        scale: (factor * scales[output].scale) / inputScales[axis].scale,
+        size,
+      }));
+    return [{ column: columns, derivative: VALUE, ...scales[output], size: 1 }, ...derivatives].map(
+      (kind) => ({ ...kind, output, position }),
+    );
+  });
+  const count = kinds.reduce(
+    (total, { column }) => total + column.values.filter(Number.isFinite).length,
+    0,
+  );
+  const [rows, output, derivative, noiseClass] = [0, 1, 2, 3].map(() => new Int32Array(count));
+  const [values, knownNoise, noiseScale] = [0, 1, 2].map(() => new Float64Array(count));
+  for (let row = 0, i = 0; row < points.rows; row++) {
+    for (const kind of kinds) {
+      if (!Number.isFinite(kind.column.values[row])) continue;
+      const sd = kind.column.sd?.[row] ?? Number.NaN;
+      rows[i] = row;
+      output[i] = kind.output;
+      derivative[i] = kind.derivative;
+      noiseClass[i] = noiseClassOf(kind.position, kind.derivative);
+      values[i] = (kind.column.values[row] - kind.offset) / kind.scale;
+      knownNoise[i] = Number.isNaN(sd) ? 0 : (sd / kind.scale) ** 2;
+      noiseScale[i++] = Number.isNaN(sd) ? kind.size ** 2 : 0;
     }
   }
-  const sites = makeSites(points, rows, output, derivative);
+  const sites = { ...makeSites(points, rows, output, derivative), reportedAt: table.level };
   return {
-    data: {
-      sites,
-      values: Float64Array.from(values),
-      knownNoise: Float64Array.from(knownNoise),
-      noiseScale: Float64Array.from(noiseScale),
-      noiseClass: Int32Array.from(noiseClass),
-    },
-    lines: sites.first.slice(0, -1).map((site) => runs.lines[rows[site]]),
+    sites,
+    values,
+    knownNoise,
+    noiseScale,
+    noiseClass,
+    run: rows.map((row) => runs.lines[row]),
   };
 }

@@ -10,6 +10,15 @@ export const METHODS = ["exact", ...INDUCING_METHODS] as const;
 /** A method of inference. */
 export type Method = (typeof METHODS)[number];
 
+export const GRADIENT_FORMS = ["direct", "indirect", "cokriging"] as const;
+/** A way to use derivatives. */
+export type GradientForm = (typeof GRADIENT_FORMS)[number];
+
+/** Runs the top level's solver at one design. Undefined, or NaN for one output, marks a failure. */
+export type Evaluator<Input extends string = string, Output extends string = string> = (
+  design: Record<Input, number>,
+) => Record<Output, number> | undefined | Promise<Record<Output, number> | undefined>;
+
 /** How far a fit has come. */
 export interface Progress {
   /** From 0 to 1. It never falls. */
@@ -36,6 +45,19 @@ export interface FitOptions<Input extends string = string, Output extends string
   readonly trainInducing?: boolean;
   /** A standard deviation in the output's units; 0 interpolates. */
   readonly noise?: "auto" | number;
+  /** How derivative columns are used. `auto` is `direct`, and mends a column that is off by a factor. */
+  readonly gradients?: "auto" | GradientForm | "ignore";
+  /** A standard deviation, as a share of each derivative column's root mean square. It is 0 if `noise` is. */
+  readonly gradientNoise?: "auto" | number;
+  /** Details of the indirect form. Giving any chooses that form. */
+  readonly indirect?: {
+    /** Steps along only this many of the most influential inputs. */
+    readonly directions?: number;
+    /** As a share of each input's range. */
+    readonly step?: number;
+    /** Gives the top level's extra points by real runs, in place of Taylor steps. */
+    readonly evaluate?: Evaluator<NoInfer<Input>, NoInfer<Output>>;
+  };
   /** The form of the factor on the level below. */
   readonly rho?: "constant" | "linear" | readonly string[];
   /** Values in the user's units that are not trained. On an upper level they are the discrepancy's. */
@@ -65,6 +87,11 @@ const strings = z.array(z.string().min(1)).min(1);
 const method = z.enum(["auto", ...METHODS]);
 const isObject = (value: unknown): boolean => typeof value === "object" && value !== null;
 const positive = expecting("a number above 0", z.number().positive());
+
+const noiseLevel = expecting(
+  "auto, or a standard deviation of 0 or more",
+  z.union([z.literal("auto"), z.number().nonnegative()]),
+);
 
 export const FLAG: z.ZodType<boolean> = expecting("true or false", z.boolean());
 export const COUNT: z.ZodType<number> = expecting("a whole number above 0", z.int().positive());
@@ -98,10 +125,22 @@ const FIT_OPTIONS = z.strictObject({
   ).default("auto"),
   selector: oneOf(SELECTORS).default("greedy"),
   trainInducing: FLAG.default(false),
-  noise: expecting(
-    "auto, or a standard deviation of 0 or more",
-    z.union([z.literal("auto"), z.number().nonnegative()]),
-  ).default("auto"),
+  noise: noiseLevel.default("auto"),
+  gradients: oneOf(["auto", ...GRADIENT_FORMS, "ignore"]).default("auto"),
+  gradientNoise: noiseLevel.optional(),
+  indirect: z
+    .strictObject(
+      {
+        directions: COUNT.optional(),
+        step: expecting(
+          "a share of the range, from 1e-8 to 0.5",
+          z.number().min(1e-8).max(0.5),
+        ).optional(),
+        evaluate: callback<Evaluator>().optional(),
+      },
+      { error: "an object with directions, step or evaluate" },
+    )
+    .default({}),
   rho: expecting(
     "constant, linear or a list of formulas",
     z.union([z.enum(["constant", "linear"]), strings]),
@@ -130,10 +169,28 @@ const FIT_OPTIONS = z.strictObject({
 });
 
 /** The options, checked and with their defaults. */
-export type Settings = z.output<typeof FIT_OPTIONS>;
+export type Settings = z.output<typeof FIT_OPTIONS> & { readonly gradientNoise: "auto" | number };
+
+/** Other toolkits' names for the exponential kernel, whose draws are nowhere differentiable. */
+const ROUGH_KERNELS = ["exponential", "matern12", "abs_exp"];
 
 export function readFitOptions(options: unknown): Settings {
-  return readOptions(FIT_OPTIONS, options);
+  const { kernel } = Object(options);
+  if (ROUGH_KERNELS.includes(kernel)) {
+    throw invalidOption(
+      `The kernel "${kernel}" is too rough to have derivatives, which every model learns from or predicts. The roughest that has them is matern32.`,
+    );
+  }
+  const settings = readOptions(FIT_OPTIONS, options);
+  const gradientNoise = settings.gradientNoise ?? (settings.noise === 0 ? 0 : "auto");
+  if (Object.values(settings.indirect).every((value) => value === undefined))
+    return { ...settings, gradientNoise };
+  if (settings.gradients !== "auto" && settings.gradients !== "indirect") {
+    throw invalidOption(
+      `Option "indirect" cannot go with gradients "${settings.gradients}". Leave one out.`,
+    );
+  }
+  return { ...settings, gradientNoise, gradients: "indirect" };
 }
 
 export function invalidOption(message: string): AerokrigError {

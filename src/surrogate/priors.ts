@@ -1,3 +1,4 @@
+import { WithBias } from "../gek/bias.js";
 import { WithDerivatives } from "../gek/derivatives.js";
 import { Basis, type LinearTerm } from "../gp/basis.js";
 import type { Covariance } from "../gp/covariance.js";
@@ -7,7 +8,7 @@ import type { Posterior, Prior } from "../gp/inference.js";
 import { KERNELS } from "../gp/kernels.js";
 import { Stationary } from "../gp/stationary.js";
 import { Inherited, LevelCovariance } from "../mf/inherited.js";
-import type { OutputPlan, Setting } from "./record.js";
+import type { GradientRecord, OutputPlan, Setting } from "./record.js";
 import { type ScaledTerm, scaledField, type Term } from "./terms.js";
 
 /** What a part's prior is built on. */
@@ -25,11 +26,17 @@ export interface PriorFamily {
   at(setting: Setting): Prior;
 }
 
+export type GradientUse = Pick<GradientRecord, "form" | "level" | "slopes">;
+
 /** So wide, against outputs of unit spread, that a trend's coefficients are in effect free. */
 const TREND_SD = 1000;
 
 /** Composes trends, lower levels and kernels. For each output in turn, ρ's terms come first. */
-export function priorFamily(plans: readonly OutputPlan[], foundation: Foundation): PriorFamily {
+export function priorFamily(
+  plans: readonly OutputPlan[],
+  foundation: Foundation,
+  gradients?: GradientUse,
+): PriorFamily {
   const terms: LinearTerm[] = [];
   const sources = new Map<Posterior, { factors: OutputField[]; weights: number[] }>();
   for (const { output, trend, tilt, link } of plans) {
@@ -71,9 +78,21 @@ export function priorFamily(plans: readonly OutputPlan[], foundation: Foundation
     basis,
     at: ({ kernel, parameters }) => {
       const count = parameters.length - 2 * plans.length;
-      const own = new WithDerivatives(
-        new Stationary(KERNELS[kernel], parameters.subarray(0, count)),
+      const biased = gradients?.form === "cokriging" ? gradients.slopes : [];
+      const split = biased.length > 0 ? count - biased.length - 1 : count;
+      const smooth = new WithDerivatives(
+        new Stationary(KERNELS[kernel], parameters.subarray(0, split)),
       );
+      const own =
+        gradients && biased.length > 0
+          ? new WithBias(
+              smooth,
+              gradients.level,
+              biased,
+              split - 1,
+              parameters.subarray(split, count),
+            )
+          : smooth;
       return {
         basis,
         covariance: inherited.length > 0 ? new LevelCovariance(inherited, own) : own,

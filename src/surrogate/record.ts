@@ -1,9 +1,10 @@
 import type { Score } from "../gp/inference.js";
 import type { KernelName } from "../gp/kernels.js";
+import type { Observations } from "../gp/observations.js";
 import type { Sites } from "../gp/sites.js";
 import type { WeightPosterior } from "../sparse/sums.js";
-import type { Sample } from "./observe.js";
-import type { Method } from "./options.js";
+import type { Slope } from "./observe.js";
+import type { GradientForm, Method } from "./options.js";
 import type { Interval, Scale } from "./scaling.js";
 import type { ScaledTerm, TermSpec } from "./terms.js";
 
@@ -48,6 +49,19 @@ export interface Member extends Setting {
   readonly jitter: number;
 }
 
+/** A column of derivatives that are `factor` times what the values show. */
+export type Doubt = Omit<Slope, "size">;
+
+/** How a part uses derivatives. */
+export interface GradientRecord {
+  readonly form: GradientForm;
+  readonly level: number;
+  /** For each output, how many derivatives, or points that stand for them. */
+  readonly counts: readonly number[];
+  readonly slopes: readonly Slope[];
+  readonly doubts: readonly Doubt[];
+}
+
 /** Outputs that are modelled together, at one level. */
 export interface PartRecord {
   readonly plans: readonly OutputPlan[];
@@ -63,7 +77,8 @@ export interface PartRecord {
   /** How many rows observed each output. */
   readonly counts: readonly number[];
   /** All the observations of an exact part; a bounded sample of a sparse one's. */
-  readonly sample: Sample;
+  readonly sample: Observations;
+  readonly gradients?: GradientRecord;
   readonly inducing?: { readonly sites: Sites; readonly weights: WeightPosterior };
 }
 

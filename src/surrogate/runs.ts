@@ -1,19 +1,26 @@
 import { AerokrigError } from "../errors.js";
-import { extent, range, take } from "../linalg/index.js";
+import { extent, range, rootMeanSquare, take } from "../linalg/index.js";
 import type { Columns } from "../table/columns.js";
 import { sdName } from "./names.js";
 import type { Interval } from "./scaling.js";
+import { findSlopeColumn } from "./slope-columns.js";
 
-/** One output's columns. A cell that was not observed is not finite. */
-export interface OutputColumns {
+/** An observed column, with its known standard deviations. A cell that was not observed is not finite. */
+export interface Measured {
+  readonly name: string;
   readonly values: Float64Array;
   readonly sd: Float64Array | undefined;
+}
+
+/** One output's values, and its derivative along each input that has one. */
+export interface OutputColumns extends Measured {
+  readonly slopes: readonly (Measured | undefined)[];
 }
 
 /** The usable rows of one level's table, in the user's units. */
 export interface Runs {
   readonly source: string;
-  /** Where each row stands in its source. */
+  /** Where each row stands in its source. Extra points share the line of the row that they are near. */
   readonly lines: Int32Array;
   /** Rows left out because they lack an input, or every output. */
   readonly skipped: number;
@@ -25,68 +32,135 @@ export interface Runs {
 /** Squares of numbers up to this size, and sums of them, stay finite. */
 const LARGEST = 1e100;
 
-/** An output's values and known standard deviations. */
-export function readOutput(table: Columns, name: string): OutputColumns {
+function refuse(where: string, cause: string): never {
+  throw new AerokrigError("invalid-data", `${where}: ${cause}`);
+}
+
+function readMeasured(table: Columns, name: string): Measured {
   const values = table.numbers(name);
   const sd = table.has(sdName(name)) ? table.numbers(sdName(name)) : undefined;
   const bad =
     sd?.findIndex((value, row) => Number.isFinite(values[row]) && (value < 0 || value > LARGEST)) ??
     -1;
   if (bad >= 0) {
-    throw new AerokrigError(
-      "invalid-data",
-      `${table.where(bad, sdName(name))}: ${sd?.[bad]} cannot be a standard deviation. Leave the cell empty if it is not known.`,
+    refuse(
+      table.where(bad, sdName(name)),
+      `${sd?.[bad]} cannot be a standard deviation. Leave the cell empty if it is not known.`,
     );
   }
-  return { values, sd };
+  return { name, values, sd };
 }
 
+/** An output's values, and its derivatives along the given inputs. */
+function readOutput(table: Columns, name: string, inputs: readonly string[]): OutputColumns {
+  const slopes = inputs.map((input) => {
+    const column = findSlopeColumn(table, name, input);
+    return column === undefined ? undefined : readMeasured(table, column);
+  });
+  return { ...readMeasured(table, name), slopes };
+}
+
+/** A table to fit, which must have something of every output. */
 export function readRuns(
   table: Columns,
-  inputNames: readonly string[],
-  outputNames: readonly string[],
+  inputs: readonly string[],
+  outputs: readonly string[],
+  withSlopes: boolean,
 ): Runs {
-  const inputs = inputNames.map((name) => table.numbers(name));
-  const outputs = outputNames.map((name) => readOutput(table, name));
+  for (const name of [...inputs, ...outputs]) {
+    if (!table.numbers(name).some(Number.isFinite))
+      refuse(`${table.label}, column "${name}"`, "it holds no number, so there is nothing to fit.");
+  }
+  const runs = usableRows(
+    table,
+    inputs,
+    outputs.map((name) => readOutput(table, name, withSlopes ? inputs : [])),
+  );
+  const unseen = runs.outputs.find(({ values }) => !values.some(Number.isFinite));
+  if (unseen)
+    refuse(
+      table.label,
+      `no row has both "${unseen.name}" and every input, so there is nothing to fit.`,
+    );
+  return runs;
+}
+
+/** A table to score a model on, which may lack some of the outputs. */
+export function readTestRuns(
+  table: Columns,
+  inputs: readonly string[],
+  outputs: readonly string[],
+): Runs {
+  const anyPresent = outputs.some((name) => table.has(name));
+  const absent = (name: string): OutputColumns => ({
+    name,
+    values: new Float64Array(table.rowCount).fill(Number.NaN),
+    sd: undefined,
+    slopes: [],
+  });
+  const runs = usableRows(
+    table,
+    inputs,
+    outputs.map((name) =>
+      anyPresent && !table.has(name) ? absent(name) : readOutput(table, name, inputs),
+    ),
+  );
+  if (runs.lines.length === 0)
+    refuse(table.label, "no row has every input and an output, so there is nothing to score.");
+  return runs;
+}
+
+function usableRows(
+  table: Columns,
+  inputNames: readonly string[],
+  outputs: readonly OutputColumns[],
+): Runs {
+  const inputs = inputNames.map((name) => ({ name, values: table.numbers(name) }));
+  const measured = outputs.flatMap((output) => [
+    output,
+    ...output.slopes.flatMap((slope) => slope ?? []),
+  ]);
   const rows = range(0, table.rowCount).filter(
     (row) =>
-      inputs.every((values) => Number.isFinite(values[row])) &&
-      outputs.some(({ values }) => Number.isFinite(values[row])),
+      inputs.every(({ values }) => Number.isFinite(values[row])) &&
+      measured.some(({ values }) => Number.isFinite(values[row])),
   );
-  for (const name of [...inputNames, ...outputNames]) checkColumn(table, name, rows);
-  const unseen = outputs.findIndex(
-    ({ values }) => !rows.some((row) => Number.isFinite(values[row])),
-  );
-  if (unseen >= 0) {
-    throw new AerokrigError(
-      "invalid-data",
-      `${table.label}: no row has both "${outputNames[unseen]}" and every input, so there is nothing to fit.`,
+  for (const { name, values } of [...inputs, ...measured]) {
+    const huge = rows.find(
+      (row) => Number.isFinite(values[row]) && Math.abs(values[row]) > LARGEST,
     );
+    if (huge !== undefined)
+      refuse(
+        table.where(huge, name),
+        `${values[huge]} is too large to be a result. Leave the cell empty if the run failed.`,
+      );
   }
   const usable = (values: Float64Array): Float64Array =>
     rows.length === table.rowCount ? values : take(values, rows);
-  const usableInputs = inputs.map(usable);
+  const kept = ({ name, values, sd }: Measured): Measured => ({
+    name,
+    values: usable(values),
+    sd: sd && usable(sd),
+  });
+  const usableInputs = inputs.map(({ values }) => usable(values));
   return {
     source: table.label,
     lines: rows.map((row) => table.line(row)),
     skipped: table.rowCount - rows.length,
     inputs: usableInputs,
     ranges: usableInputs.map(extent),
-    outputs: outputs.map(({ values, sd }) => ({ values: usable(values), sd: sd && usable(sd) })),
+    outputs: outputs.map((output) => ({
+      ...kept(output),
+      slopes: output.slopes.map((slope) =>
+        slope && usable(slope.values).some(Number.isFinite) ? kept(slope) : undefined,
+      ),
+    })),
   };
 }
 
-function checkColumn(table: Columns, name: string, rows: Int32Array): void {
-  const values = table.numbers(name);
-  const refuse = (where: string, cause: string): never => {
-    throw new AerokrigError("invalid-data", `${where}: ${cause}`);
-  };
-  if (!values.some(Number.isFinite))
-    refuse(`${table.label}, column "${name}"`, "it holds no number, so there is nothing to fit.");
-  const huge = rows.find((row) => Number.isFinite(values[row]) && Math.abs(values[row]) > LARGEST);
-  if (huge !== undefined)
-    refuse(
-      table.where(huge, name),
-      `${values[huge]} is too large to be a result. Leave the cell empty if the run failed.`,
-    );
+/** The root mean square of each of an output's derivatives, times `spans`; 0 where it has none. */
+export function slopeSizes({ slopes }: OutputColumns, spans: readonly number[]): number[] {
+  return spans.map(
+    (span, axis) => span * rootMeanSquare(slopes[axis]?.values.filter(Number.isFinite) ?? []),
+  );
 }

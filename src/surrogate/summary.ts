@@ -5,9 +5,21 @@ import { mean, row, vector } from "../linalg/index.js";
 import { tableOf } from "../table/table.js";
 import { type Assembly, type Level, partOf } from "./assemble.js";
 import { valueNoise } from "./marginals.js";
-import type { Method } from "./options.js";
+import { noiseClassOf } from "./observe.js";
+import type { GradientForm, Method } from "./options.js";
 import { rhoCoefficients } from "./priors.js";
 import { scaledField } from "./terms.js";
+
+/** How one output's derivatives were used at one level. */
+export interface GradientSummary {
+  readonly form: GradientForm;
+  /** How many derivatives, or extra points that stand for them. */
+  readonly count: number;
+  /** The standard deviation of their noise, as a share of each column's root mean square. */
+  readonly noise: number;
+  /** By column, what it was divided by; only where that is not 1. */
+  readonly factors: Readonly<Record<string, number>>;
+}
 
 /** What was chosen for one output at one level, in the user's units. */
 export interface OutputSummary {
@@ -27,6 +39,7 @@ export interface OutputSummary {
   readonly widening: number;
   /** The largest share of its diagonal that was added to a covariance matrix to factorise it. */
   readonly jitter: number;
+  readonly gradients?: GradientSummary;
   /** On an upper level: ρ, averaged over this level's rows. It is 0 if no lower level helps. */
   readonly rho?: number;
   /** The level that ρ multiplies. */
@@ -79,7 +92,7 @@ export function summarise(model: Assembly): Summary {
 function summariseOutput(model: Assembly, level: Level, output: number): OutputSummary {
   const { inputs, inputScales } = model.record;
   const part = partOf(level, output);
-  const { best, members, method, counts, inducing } = part.record;
+  const { best, members, method, counts, inducing, gradients } = part.record;
   const position = part.outputs.indexOf(output);
   const { scale } = level.record.scales[output];
   return {
@@ -98,6 +111,19 @@ function summariseOutput(model: Assembly, level: Level, output: number): OutputS
     averaged: members.length,
     widening: part.record.widening,
     jitter: Math.max(...members.map((member) => member.jitter)),
+    ...(gradients &&
+      gradients.counts[position] > 0 && {
+        gradients: {
+          form: gradients.form,
+          count: gradients.counts[position],
+          noise: Math.sqrt(part.posterior.noise[noiseClassOf(position, 0)]),
+          factors: tableOf(
+            gradients.slopes
+              .filter((slope) => slope.output === output && slope.factor !== 1)
+              .map(({ name, factor }) => [name, factor]),
+          ),
+        },
+      }),
     ...(level !== model.levels[0] && summariseLink(model, level, output)),
   };
 }
@@ -116,7 +142,7 @@ function summariseLink(
     fields,
     rhoCoefficients(record.plans, posterior.coefficients)[position],
   );
-  const { points } = record.sample.data.sites;
+  const { points } = record.sample.sites;
   const units =
     level.record.scales[output].scale / model.record.levels[link.level].scales[output].scale;
   return {

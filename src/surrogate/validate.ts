@@ -1,13 +1,22 @@
 import { AerokrigError } from "../errors.js";
+import { variances } from "../gp/covariance.js";
+import { evaluate } from "../gp/expansion.js";
 import { LOG_2PI, Z_95 } from "../gp/inference.js";
-import { sitesWhere, VALUE } from "../gp/sites.js";
-import { mean, range, rootMeanSquare, standardDeviation, take, vector } from "../linalg/index.js";
+import {
+  noiseVariances,
+  type Observations,
+  runCount,
+  selectObservations,
+} from "../gp/observations.js";
+import { siteBlocks, sitesWhere } from "../gp/sites.js";
+import { mean, rootMeanSquare, standardDeviation, take } from "../linalg/index.js";
 import type { Columns } from "../table/columns.js";
 import { tableOf } from "../table/table.js";
-import type { Assembly } from "./assemble.js";
-import { sdName } from "./names.js";
-import { predictColumns } from "./predict.js";
-import { readOutput } from "./runs.js";
+import type { Assembly, Part } from "./assemble.js";
+import { slopeName } from "./names.js";
+import { observe, rowValues, slopesOf } from "./observe.js";
+import { readTestRuns } from "./runs.js";
+import { scalePoints } from "./scaling.js";
 
 /** How well one output is predicted, in its own units. */
 export interface Scores {
@@ -26,6 +35,8 @@ export interface Scores {
 /** What {@link Model.validate} gives. An output that a test table lacks has no entry. */
 export interface Validation<Output extends string = string> {
   readonly outputs: Record<Output, Scores>;
+  /** By column, such as `dCL/dalpha`; present when there are derivatives to score. */
+  readonly derivatives?: Record<string, Scores>;
 }
 
 function score(truth: Float64Array, predicted: Float64Array, sd: Float64Array): Scores {
@@ -41,83 +52,101 @@ function score(truth: Float64Array, predicted: Float64Array, sd: Float64Array): 
   };
 }
 
-/** Scores the top level on a test table. A row's own `_sd`, where it has one, replaces the fitted noise. */
-export function validateOn(model: Assembly, table: Columns): Validation {
-  const { inputs, outputs } = model.record;
-  const columns = inputs.map((name) => table.numbers(name));
-  const present = outputs.some((name) => table.has(name))
-    ? outputs.filter((name) => table.has(name))
-    : outputs;
-  const truths = present.map((name) => readOutput(table, name));
-  const rows = range(0, table.rowCount).filter((row) =>
-    columns.every((values) => Number.isFinite(values[row])),
-  );
-  const predict = (latent: boolean): Map<string, Float64Array> => {
-    const query = { level: model.levels.length - 1, latent, gradients: false, sdGradients: false };
-    return predictColumns(
-      model,
-      columns.map((values) => take(values, rows)),
-      query,
-      (i) => table.where(rows[i]),
-    );
-  };
-  const noisy = predict(false);
-  const latent = truths.some(({ sd }) => sd) ? predict(true) : noisy;
-
-  const scores = present.flatMap((name, k): [string, Scores][] => {
-    const { values, sd } = truths[k];
-    const seen = range(0, rows.length).filter((i) => Number.isFinite(values[rows[i]]));
-    const column = (results: Map<string, Float64Array>, key: string): Float64Array =>
-      take(results.get(key) ?? [], seen);
-    const [withNoise, without] = [column(noisy, sdName(name)), column(latent, sdName(name))];
-    const total = vector(seen.length, (i) =>
-      sd && sd[rows[seen[i]]] >= 0 ? Math.hypot(without[i], sd[rows[seen[i]]]) : withNoise[i],
-    );
-    return seen.length > 0
-      ? [[name, score(take(take(values, rows), seen), column(noisy, name), total)]]
-      : [];
-  });
-  if (scores.length === 0) {
-    throw new AerokrigError(
-      "invalid-data",
-      `${table.label}: no row has every input and an output, so there is nothing to score.`,
-    );
-  }
-  return { outputs: tableOf(scores) };
+/** Observations of a part's outputs, beside what was predicted for them, in the model's units. */
+interface Comparison {
+  readonly data: Observations;
+  readonly mean: Float64Array;
+  readonly variance: Float64Array;
 }
 
-/** Scores the top level by leaving out each of its points in turn, with the hyperparameters held. */
-export function leaveOneOut({ record, levels }: Assembly): Validation {
-  const top = levels[levels.length - 1];
-  const scores = new Map<number, Scores>();
-  for (const { outputs, posterior, record: part } of top.parts) {
-    const { data } = part.sample;
-    if (data.sites.points.rows < 2) {
-      throw new AerokrigError(
-        "invalid-data",
-        `${top.record.source}: leave-one-out needs at least two rows of "${record.outputs[outputs[0]]}". Give a test table.`,
+function scoreAll({ record }: Assembly, comparisons: readonly Comparison[]): Validation {
+  const { scales } = record.levels[record.levels.length - 1];
+  const outputs: [string, Scores][] = [];
+  const derivatives: [string, Scores][] = [];
+  for (const [output, name] of record.outputs.entries()) {
+    const own = comparisons.find(({ data }) => data.sites.output.includes(output));
+    if (!own) continue;
+    const { sites, values } = own.data;
+    const add = (
+      to: [string, Scores][],
+      column: string,
+      indices: Int32Array,
+      offset: number,
+      scale: number,
+    ): void => {
+      const unscaled = (numbers: Float64Array): Float64Array =>
+        take(numbers, indices).map((value) => offset + scale * value);
+      const sd = take(own.variance, indices).map((variance) => scale * Math.sqrt(variance));
+      if (indices.length > 0) to.push([column, score(unscaled(values), unscaled(own.mean), sd)]);
+    };
+    add(outputs, name, rowValues(own.data, output), scales[output].offset, scales[output].scale);
+    for (const [axis, input] of sites.hasDerivatives ? record.inputs.entries() : []) {
+      const indices = sitesWhere(
+        sites,
+        (i) => sites.output[i] === output && sites.derivative[i] === axis,
       );
-    }
-    const held = posterior.leaveOut(data);
-    for (const output of outputs) {
-      const { offset, scale } = top.record.scales[output];
-      const own = sitesWhere(
-        data.sites,
-        (i) => data.sites.output[i] === output && data.sites.derivative[i] === VALUE,
-      );
-      const unscaled = (values: Float64Array): Float64Array =>
-        take(values, own).map((value) => offset + scale * value);
-      scores.set(
-        output,
-        score(
-          unscaled(data.values),
-          unscaled(held.mean),
-          take(held.variance, own).map((value) => scale * Math.sqrt(value)),
-        ),
+      add(
+        derivatives,
+        slopeName(name, input),
+        indices,
+        0,
+        scales[output].scale / record.inputScales[axis].scale,
       );
     }
   }
   return {
-    outputs: tableOf(record.outputs.map((name, output) => [name, scores.get(output) as Scores])),
+    outputs: tableOf(outputs),
+    ...(derivatives.length > 0 && { derivatives: tableOf(derivatives) }),
   };
+}
+
+/** Sites predicted at once. */
+const BLOCK = 512;
+
+function compare({ posterior }: Part, data: Observations): Comparison {
+  const variance = noiseVariances(data, posterior.noise);
+  for (const indices of siteBlocks(data.sites, BLOCK)) {
+    const latent = variances(posterior.covariance, selectObservations(data, indices).sites);
+    for (const [k, i] of indices.entries()) variance[i] += latent[k];
+  }
+  return { data, mean: evaluate(posterior.mean, data.sites), variance };
+}
+
+/** Scores the top level on a test table. A cell's own `_sd`, where it has one, replaces the fitted noise. */
+export function validateOn(model: Assembly, test: Columns): Validation {
+  const { inputs, outputs, inputScales } = model.record;
+  const top = model.levels[model.levels.length - 1];
+  const runs = readTestRuns(test, inputs, outputs);
+  // Level −1 is no solver's, so these sites are of the function itself, as predictions are.
+  const table = {
+    level: -1,
+    runs,
+    points: scalePoints(runs.inputs, inputScales),
+    inputScales,
+    scales: top.record.scales,
+  };
+  const comparisons = top.parts.map((part) => {
+    const trained = part.record.gradients?.slopes ?? [];
+    const slopes = slopesOf(table, part.outputs).map((slope) => ({
+      ...slope,
+      size:
+        trained.find(({ output, axis }) => output === slope.output && axis === slope.axis)?.size ??
+        0,
+    }));
+    return compare(part, observe(table, part.outputs, slopes));
+  });
+  return scoreAll(model, comparisons);
+}
+
+/** Scores the top level by leaving out each of its rows in turn, whole, with the hyperparameters held. */
+export function leaveOneOut(model: Assembly): Validation {
+  const top = model.levels[model.levels.length - 1];
+  const comparisons = top.parts.map(({ outputs, posterior, record: { sample } }) => {
+    if (runCount(sample) > 1) return { data: sample, ...posterior.leaveOut(sample) };
+    throw new AerokrigError(
+      "invalid-data",
+      `${top.record.source}: leave-one-out needs at least two rows of "${model.record.outputs[outputs[0]]}". Give a test table.`,
+    );
+  });
+  return scoreAll(model, comparisons);
 }

@@ -1,19 +1,49 @@
+import type { Columns } from "../table/columns.js";
 import { counted } from "../table/messages.js";
+import { listNames } from "../table/names.js";
+import { doubtWarning } from "./doubt-warning.js";
+import { slopeName } from "./names.js";
 import type { Settings } from "./options.js";
 import type { ModelRecord } from "./record.js";
+import type { Runs } from "./runs.js";
 import { hull, type Interval } from "./scaling.js";
+import { unusedSlopeColumns } from "./slope-columns.js";
 
 const short = (value: number): number => Number(value.toPrecision(6));
 
-/** What a user should know about a fit that went through. */
-export function fitWarnings(
-  { inputs, outputs, levels }: Pick<ModelRecord, "inputs" | "outputs" | "levels">,
-  settings: Settings,
+/** What is amiss between the derivative columns and the options. A column that names nothing is an error. */
+export function slopeWarnings(
+  tables: readonly Columns[],
+  runs: readonly Runs[],
+  { inputs, outputs }: Pick<ModelRecord, "inputs" | "outputs">,
+  { gradients, indirect }: Settings,
 ): string[] {
+  if (gradients === "ignore") return [];
+  const warnings = tables.flatMap((table) => {
+    const unused = unusedSlopeColumns(table, inputs, outputs);
+    return unused.length > 0
+      ? `${table.label}: left out ${listNames(unused)}, since derivatives are used only along the inputs.`
+      : [];
+  });
+  const anySlope = runs.some((level) => level.outputs.some(({ slopes }) => slopes.some(Boolean)));
+  if (gradients !== "auto" && !anySlope && !indirect.evaluate) {
+    warnings.push(
+      `No table has a derivative column such as "${slopeName(outputs[0], inputs[0])}", so gradients "${gradients}" had no effect.`,
+    );
+  }
+  return warnings;
+}
+
+/** What a user should know about a fit that went through. */
+export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Settings): string[] {
+  const { inputs, outputs, levels } = record;
+  const slopes = levels.flatMap(({ parts }) =>
+    parts.flatMap((part) => part.gradients?.slopes ?? []),
+  );
   const warnings: string[] = [];
   for (const [axis, name] of inputs.entries()) {
     const { min, max } = hull(levels.map((level) => level.ranges[axis]));
-    if (min === max)
+    if (min === max && !slopes.some((slope) => slope.axis === axis))
       warnings.push(
         `Input "${name}" is ${short(min)} in every row, so the model knows nothing of its effect.`,
       );
@@ -23,6 +53,25 @@ export function fitWarnings(
       warnings.push(
         `${source}: left out ${counted(skipped, "row")} with a missing input or no output.`,
       );
+    for (const doubt of parts.flatMap((part) => part.gradients?.doubts ?? [])) {
+      warnings.push(
+        doubtWarning(
+          record,
+          source,
+          doubt,
+          settings.gradients === "auto" || settings.gradients === "cokriging",
+        ),
+      );
+    }
+    const dropped = parts
+      .filter(({ gradients }) => gradients?.counts.every((count) => count === 0))
+      .flatMap(({ plans }) => plans);
+    if (dropped.length > 0) {
+      const names = dropped.map((plan) => outputs[plan.output]).join(", ");
+      warnings.push(
+        `${source}: the derivatives of ${names} are noisy and add nothing to the values, so they were left out.`,
+      );
+    }
     const alone = parts.flatMap((part) => part.plans).filter((plan) => index > 0 && !plan.link);
     if (alone.length > 0) {
       const names = alone.map((plan) => outputs[plan.output]).join(", ");

@@ -50,3 +50,51 @@ export function rowsWhere(table, test) {
     ]),
   );
 }
+
+/** The wing-weight function of ten inputs. */
+export function wingWeight(unit) {
+  const ranges = [
+    [150, 200],
+    [220, 300],
+    [6, 10],
+    [-10, 10],
+    [16, 45],
+    [0.5, 1],
+    [0.08, 0.18],
+    [2.5, 6],
+    [1700, 2500],
+    [0.025, 0.08],
+  ];
+  const [area, fuel, aspect, sweep, pressure, taper, thickness, load, gross, paint] = ranges.map(
+    ([low, high], k) => low + (high - low) * unit[k],
+  );
+  const cosine = Math.cos((sweep * Math.PI) / 180);
+  const shape =
+    (aspect / cosine ** 2) ** 0.6 * taper ** 0.04 * ((100 * thickness) / cosine) ** -0.3;
+  return (
+    0.036 * area ** 0.758 * fuel ** 0.0035 * pressure ** 0.006 * shape * (load * gross) ** 0.49 +
+    area * paint
+  );
+}
+
+/** A derivative by fourth-order central differences, good to about 1e-11. */
+export function slopeOf(f, x, axis) {
+  const at = (step) => f(x.map((value, k) => (k === axis ? value + step : value)));
+  return (8 * (at(1e-4) - at(-1e-4)) - at(2e-4) + at(-2e-4)) / 12e-4;
+}
+
+/** As `tabulate`, with every derivative column, each cell as `report(slope, axis, point, row)` gives it. */
+export function withSlopes(
+  points,
+  functions,
+  report = (slope, ..._where) => slope,
+  noise = 0,
+): Record<string, number[]> {
+  const columns = Object.entries(functions).flatMap(([name, f]) =>
+    inputNames(points[0].length).map((input, axis) => [
+      `d${name}/d${input}`,
+      points.map((x, row) => report(slopeOf(f, x, axis), axis, x, row)),
+    ]),
+  );
+  return { ...tabulate(points, functions, noise), ...Object.fromEntries(columns) };
+}

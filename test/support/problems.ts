@@ -73,6 +73,7 @@ export function observe(sites: Sites, seed = 1): Observations {
     values: Float64Array.from(wave(listSites(sites)), (value) => value + 0.1 * random.normal()),
     knownNoise: vector(sites.count, (i) => (i % 3 === 0 ? 0.02 * random.uniform() : 0)),
     noiseScale: vector(sites.count, (i) => (i % 6 === 3 ? 0 : 0.5 + random.uniform())),
+    run: sites.point,
     noiseClass: sites.derivative.map((axis) => Number(axis !== VALUE)),
   };
 }

@@ -3,7 +3,7 @@ import { AerokrigError } from "../../errors.js";
 import { KERNEL_NAMES } from "../../gp/kernels.js";
 import { makeSites } from "../../gp/sites.js";
 import { type Matrix, matrix } from "../../linalg/index.js";
-import { METHODS, TERMS } from "../options.js";
+import { GRADIENT_FORMS, METHODS, TERMS } from "../options.js";
 import type { ModelRecord } from "../record.js";
 import { decodeBytes } from "./arrays.js";
 import { checksum } from "./checksum.js";
@@ -36,6 +36,7 @@ const setting = z.object({
   kernel: z.enum(KERNEL_NAMES),
   parameters: z.array(z.number()).transform((values) => Float64Array.from(values)),
 });
+const doubt = z.object({ output: index, axis: index, name: z.string(), factor: z.number() });
 const plan = z.object({
   output: index,
   trend: z.array(term),
@@ -61,10 +62,22 @@ function fromLowerTriangle(size: number, packed: Float64Array): Matrix {
 
 function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
   const sites = z
-    .object({ points: floats, point: integers, output: integers, derivative: integers })
-    .transform(({ points, point, output, derivative }) =>
-      makeSites(matrix(points.length / dimensions, dimensions, points), point, output, derivative),
-    );
+    .object({
+      points: floats,
+      point: integers,
+      output: integers,
+      derivative: integers,
+      reportedAt: index.optional(),
+    })
+    .transform(({ points, point, output, derivative, reportedAt }) => ({
+      ...makeSites(
+        matrix(points.length / dimensions, dimensions, points),
+        point,
+        output,
+        derivative,
+      ),
+      reportedAt,
+    }));
   const part = z.object({
     plans: z.array(plan).min(1),
     method: z.enum(METHODS),
@@ -75,16 +88,23 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
     widening: z.number().positive(),
     score: z.object({ evidence: z.number(), logLikelihood: z.number() }),
     counts: z.array(index),
-    sample: z
+    sample: z.object({
+      sites,
+      run: integers,
+      values: floats,
+      knownNoise: floats,
+      noiseScale: floats,
+      noiseClass: integers,
+    }),
+    gradients: z
       .object({
-        sites,
-        lines: integers,
-        values: floats,
-        knownNoise: floats,
-        noiseScale: floats,
-        noiseClass: integers,
+        form: z.enum(GRADIENT_FORMS),
+        level: index,
+        counts: z.array(index),
+        slopes: z.array(doubt.extend({ size: z.number() })),
+        doubts: z.array(doubt),
       })
-      .transform(({ lines, ...data }) => ({ lines, data })),
+      .optional(),
     inducing: z
       .object({ sites, mean: floats, factor: floats })
       .refine(({ mean, factor }) => 2 * factor.length === mean.length * (mean.length + 1))

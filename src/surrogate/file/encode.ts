@@ -15,14 +15,13 @@ export function encodeModel(record: ModelRecord): object {
 }
 
 function encodePart({ best, members, sample, inducing, ...rest }: PartRecord): object {
-  const { sites, ...columns } = sample.data;
+  const { sites, ...columns } = sample;
   return {
     ...rest,
     best: encodeSetting(best),
     members: members.map(encodeSetting),
     sample: {
       sites: encodeSites(sites),
-      lines: encodeArray(sample.lines),
       ...Object.fromEntries(
         Object.entries(columns).map(([name, values]) => [name, encodeArray(values)]),
       ),
@@ -41,8 +40,9 @@ function encodeSetting(setting: Setting): object {
   return { ...setting, parameters: [...setting.parameters] };
 }
 
-function encodeSites({ points, point, output, derivative }: Sites): object {
+function encodeSites({ points, point, output, derivative, reportedAt }: Sites): object {
   return {
+    ...(reportedAt !== undefined && { reportedAt }),
     points: encodeArray(points.data),
     point: encodeArray(point),
     output: encodeArray(output),

@@ -1,8 +1,8 @@
 import { ExactPosterior } from "../../gp/exact.js";
 import type { Observations } from "../../gp/observations.js";
-import { sitesWhere, VALUE } from "../../gp/sites.js";
 import { forEach, stretch, type Work } from "../../gp/work.js";
 import { addScaled, rootMeanSquare, take } from "../../linalg/index.js";
+import { rowValues } from "../observe.js";
 import { type Form, propose, updateRho } from "./hypothesis.js";
 import { climb, explore, ROUGH, ranked } from "./search.js";
 import { type Candidate, type Hypothesis, settingOf, type Task } from "./task.js";
@@ -13,8 +13,8 @@ export interface Trial {
   readonly found: readonly Candidate[];
 }
 
-/** The log Bayes factor that a lower level must earn. Less than this is often luck. */
-const STRONG_EVIDENCE = 4;
+/** The log Bayes factor that a richer model must earn. Less than this is often luck. */
+export const STRONG_EVIDENCE = 4;
 /** So few observations can prove nothing, so the user's belief in the lower level stands. */
 const TOO_FEW_TO_JUDGE = 4;
 /** Training is repeated while ρ's estimate moves by more than this share of itself. */
@@ -65,8 +65,8 @@ function helps(linked: Trial, rivals: readonly Trial[], pilot: Observations): bo
   );
 }
 
-function heldOutError({ hypothesis, found }: Trial, pilot: Observations): number {
+/** The root mean square leave-one-out error of the values. */
+export function heldOutError({ hypothesis, found }: Trial, pilot: Observations): number {
   const held = new ExactPosterior(hypothesis.family.at(settingOf(found[0])), pilot).leaveOut(pilot);
-  const values = sitesWhere(pilot.sites, (i) => pilot.sites.derivative[i] === VALUE);
-  return rootMeanSquare(take(addScaled(held.mean, -1, pilot.values), values));
+  return rootMeanSquare(take(addScaled(held.mean, -1, pilot.values), rowValues(pilot)));
 }

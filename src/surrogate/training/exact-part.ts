@@ -4,11 +4,11 @@ import { type HeldOut, Z_95 } from "../../gp/inference.js";
 import { Mixture, normalisedWeights } from "../../gp/mixture.js";
 import type { Observations } from "../../gp/observations.js";
 import { plausibleValues } from "../../gp/plausible.js";
-import { sitesWhere, VALUE } from "../../gp/sites.js";
 import { forEach, type Work } from "../../gp/work.js";
 import { Random, vector } from "../../linalg/index.js";
+import { rowValues } from "../observe.js";
 import type { PartRecord, Setting } from "../record.js";
-import { exactObjective } from "./search.js";
+import { exactObjective } from "./objective.js";
 import type { Candidate, Hypothesis, Task } from "./task.js";
 
 /** What inference adds to the record of a part. */
@@ -29,7 +29,7 @@ export function* inferExactly(
   hypothesis: Hypothesis,
   candidates: readonly Candidate[],
 ): Work<Inferred> {
-  const { data } = task.sample;
+  const { data } = task;
   const best = { kernel: candidates[0].kernel, parameters: candidates[0].x };
   const { score, jitter } = new ExactPosterior(hypothesis.family.at(best), data);
   if (!hypothesis.scarce || data.sites.count > MOST_AVERAGED_SITES) {
@@ -61,12 +61,12 @@ export function* inferExactly(
 }
 
 /** Whether the user gave a variance or a noise level, which is then not to be stretched. */
-function statesUncertainty({ settings, sample }: Task): boolean {
+function statesUncertainty({ settings, data }: Task): boolean {
   const noiseGiven = settings.noise !== "auto" && settings.noise > 0;
   return (
     noiseGiven ||
     settings.fixed.variance !== undefined ||
-    sample.data.knownNoise.some((variance) => variance > 0)
+    data.knownNoise.some((variance) => variance > 0)
   );
 }
 
@@ -75,12 +75,12 @@ function statesUncertainty({ settings, sample }: Task): boolean {
  * standard deviation that makes 95 % intervals hold the ⌈0.95 (n + 1)⌉th smallest leave-one-out
  * error, as in conformal prediction. It never narrows, and one outlier can at most double it.
  */
-function wideningFor({ sites, values }: Observations, held: HeldOut): number {
-  const own = sitesWhere(sites, (i) => sites.derivative[i] === VALUE);
+function wideningFor(data: Observations, held: HeldOut): number {
+  const own = rowValues(data);
   if (own.length < FEWEST_TO_WIDEN) return 1;
   const errors = Float64Array.from(
     own,
-    (i) => Math.abs(values[i] - held.mean[i]) / Math.sqrt(held.variance[i]),
+    (i) => Math.abs(data.values[i] - held.mean[i]) / Math.sqrt(held.variance[i]),
   ).sort();
   const rank = Math.min(own.length, Math.ceil(0.95 * (own.length + 1)));
   return Math.min(2, Math.max(1, errors[rank - 1] / Z_95));
@@ -88,7 +88,7 @@ function wideningFor({ sites, values }: Observations, held: HeldOut): number {
 
 function* drawSettings(task: Task, hypothesis: Hypothesis, mode: Candidate): Work<Setting[]> {
   const { kernel } = mode;
-  const { data } = task.sample;
+  const { data } = task;
   const space = hypothesis.space(kernel);
   if (freeIndices(space).length === 0) return [{ kernel, parameters: mode.x }];
   const value = (parameters: Float64Array): number =>

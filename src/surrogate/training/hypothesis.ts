@@ -1,10 +1,10 @@
 import { ExactPosterior } from "../../gp/exact.js";
 import { evaluate } from "../../gp/expansion.js";
 import { freeIndices } from "../../gp/hyperparameters.js";
-import type { Observations } from "../../gp/observations.js";
-import { sitesWhere, VALUE } from "../../gp/sites.js";
+import { type Observations, runCount, selectObservations } from "../../gp/observations.js";
 import { addScaled, dot, standardDeviation, take, vector } from "../../linalg/index.js";
-import { priorFamily, rhoCoefficients } from "../priors.js";
+import { rowValues } from "../observe.js";
+import { type PriorFamily, priorFamily, rhoCoefficients } from "../priors.js";
 import type { Link, OutputPlan, Setting } from "../record.js";
 import { scaleTerms } from "../terms.js";
 import { searchSpace } from "./space.js";
@@ -21,6 +21,13 @@ export function hasFreeMean({
   return settings.fixed.mean === undefined && foundation.trend.some((term) => term.constant);
 }
 
+function familyOf(
+  { foundation, form, table, slopes }: Task,
+  plans: readonly OutputPlan[],
+): PriorFamily {
+  return priorFamily(plans, foundation, { form, level: table.level, slopes });
+}
+
 /** What sets one hypothesis apart from another. */
 export interface Form {
   readonly lowerLevel?: number;
@@ -35,7 +42,7 @@ export interface Form {
 export function propose(task: Task, pilot: Observations, form: Form): Hypothesis {
   const { lowerLevel } = form;
   const { settings, foundation } = task;
-  const { points } = task.sample.data.sites;
+  const { points } = task.data.sites;
   const trend = settings.fixed.mean === undefined ? scaleTerms(foundation.trend, points) : [];
   const guessed = task.outputs.map(
     (output): OutputPlan => ({
@@ -44,7 +51,11 @@ export function propose(task: Task, pilot: Observations, form: Form): Hypothesis
       ...(lowerLevel === undefined ? {} : { link: proposeLink(task, pilot, output, lowerLevel) }),
     }),
   );
-  const { coefficients, unexplained } = regress(task, guessed, pilot);
+  const { coefficients, unexplained } = regress(
+    task,
+    guessed,
+    selectObservations(pilot, rowValues(pilot)),
+  );
   const terms = scaleTerms(foundation.linear, points).slice(1);
   const tilt = { terms, priorSd: 2 * Math.sqrt(unexplained / Math.max(1, terms.length)) };
   const mayTilt = form.tilted && settings.trend === "auto" && settings.fixed.mean === undefined;
@@ -52,8 +63,10 @@ export function propose(task: Task, pilot: Observations, form: Form): Hypothesis
     mayTilt ? { ...plan, tilt } : plan,
   );
   const space = searchSpace(task, unexplained);
-  const scarce = points.rows < PLENTY * freeIndices(space("gaussian")).length;
-  return { plans, family: priorFamily(plans, foundation), space, scarce };
+  const scarce =
+    runCount(task.data) <
+    PLENTY * freeIndices(searchSpace({ ...task, form: "direct" }, unexplained)("gaussian")).length;
+  return { plans, family: familyOf(task, plans), space, scarce };
 }
 
 /**
@@ -64,10 +77,7 @@ function proposeLink(task: Task, pilot: Observations, output: number, level: num
   const { foundation } = task;
   const [own, lower] = [task.scales[task.scales.length - 1][output], task.scales[level][output]];
   const { sites } = pilot;
-  const valueSites = sitesWhere(
-    sites,
-    (i) => sites.output[i] === output && sites.derivative[i] === VALUE,
-  );
+  const valueSites = rowValues(pilot, output);
   const lowerSpread = standardDeviation(
     take(evaluate(foundation.lower(level, output).mean, sites), valueSites),
   );
@@ -76,7 +86,7 @@ function proposeLink(task: Task, pilot: Observations, output: number, level: num
   const alike = ratio < 10 * unit && unit < 10 * ratio;
   const priorSd = alike ? Math.max(unit, ratio) : 1.5 * ratio;
 
-  const terms = scaleTerms(foundation.rho, task.sample.data.sites.points);
+  const terms = scaleTerms(foundation.rho, task.data.sites.points);
   const centred = hasFreeMean(task);
   return {
     level,
@@ -99,7 +109,7 @@ function regress(
   pilot: Observations,
 ): { coefficients: readonly number[]; unexplained: number } {
   const { count } = pilot.sites;
-  const family = priorFamily(plans, task.foundation);
+  const family = familyOf(task, plans);
   const space = searchSpace(task, 1)("gaussian");
   const parameters = vector(space.length, (i) => (i === 0 ? -60 : space[i].start));
   const white = {
@@ -157,7 +167,7 @@ export function updateRho(
   const after = estimates(plans);
   const step = addScaled(before, -1, after);
   return {
-    hypothesis: { ...hypothesis, plans, family: priorFamily(plans, task.foundation) },
+    hypothesis: { ...hypothesis, plans, family: familyOf(task, plans) },
     change: Math.sqrt(dot(step, step) / (dot(after, after) + 1e-4)),
   };
 }

@@ -1,29 +1,38 @@
-import { sampleObservations, sampleSites, selectObservations } from "../../gp/observations.js";
-import { VALUE } from "../../gp/sites.js";
+import { sampleObservations, sitesFor } from "../../gp/observations.js";
 import { stretch, type Work } from "../../gp/work.js";
 import { Random } from "../../linalg/index.js";
 import { RULES } from "../../sparse/rules.js";
-import type { Sample } from "../observe.js";
+import { rowValues } from "../observe.js";
 import type { PartRecord } from "../record.js";
 import { chooseHypothesis } from "./choose.js";
+import { findDoubts } from "./doubts.js";
 import { inferExactly } from "./exact-part.js";
+import { inForm, logStretch } from "./forms.js";
+import { settleGradients } from "./gradients.js";
 import { updateRho } from "./hypothesis.js";
 import { refine } from "./refine.js";
+import { pilotOf } from "./search.js";
 import { inferSparsely } from "./sparse-part.js";
-import type { Task } from "./task.js";
-import { settingOf } from "./task.js";
+import { settingOf, type Task } from "./task.js";
 
-/** Sites on which restarts and rival hypotheses are tried. */
-const PILOT_SITES = 250;
-/** Sites that a sparse part keeps, for leave-one-out. */
-const KEPT_SITES = 500;
+/** Sites that a sparse part keeps, for leave-one-out, and the fewest points. */
+const KEPT = { sites: 500, points: 100 };
 
 /** Fits some outputs at one level. */
-export function* fitPart(task: Task): Work<PartRecord> {
-  const { method, sample, settings } = task;
-  const pilot = sampleObservations(sample.data, PILOT_SITES, new Random(settings.seed));
-  const split = pilot === sample.data ? 0.7 : 0.15;
-  const trial = yield* stretch(0, split, chooseHypothesis(task, pilot));
+export function* fitPart(given: Task): Work<PartRecord> {
+  const doubts = yield* stretch(0, 0.05, findDoubts(given));
+  const first = inForm(given, doubts);
+  const split = pilotOf(first) === first.data ? 0.7 : 0.2;
+  const middle = first.slopes.length > 0 ? 0.6 * split : split;
+  const chosen = yield* stretch(0.05, middle, chooseHypothesis(first, pilotOf(first)));
+  const { task, trial } = yield* stretch(
+    middle,
+    split,
+    settleGradients({ task: first, trial: chosen }),
+  );
+  const { method, settings, slopes, form } = task;
+
+  const [data, pilot] = [task.data, pilotOf(task)];
   const candidates = yield* stretch(
     split,
     0.5 + split / 2,
@@ -37,32 +46,26 @@ export function* fitPart(task: Task): Work<PartRecord> {
       : inferSparsely(task, hypothesis, RULES[method], best);
   const inferred = yield* stretch(0.5 + split / 2, 1, inference);
 
-  const { sites } = sample.data;
-  const scales = task.scales[task.scales.length - 1];
-  const logUnits = sites.output.reduce((total, output, i) => {
-    const axis = sites.derivative[i];
-    return (
-      total + Math.log(scales[output].scale / (axis === VALUE ? 1 : task.inputScales[axis].scale))
-    );
-  }, 0);
+  const counts = task.outputs.map((output) => rowValues(data, output).length);
+  const keptSites = Math.max(KEPT.sites, sitesFor(data, KEPT.points));
+  const extra = task.outputs.map(
+    (output, k) => data.sites.output.filter((own) => own === output).length - counts[k],
+  );
   return {
     ...inferred,
-    score: { ...inferred.score, logLikelihood: inferred.score.logLikelihood - logUnits },
+    score: {
+      ...inferred.score,
+      logLikelihood: inferred.score.logLikelihood - logStretch(task, data),
+    },
     plans: hypothesis.plans,
     method,
-    counts: task.outputs.map(
-      (output) =>
-        sites.output.filter((own, i) => own === output && sites.derivative[i] === VALUE).length,
-    ),
-    sample: method === "exact" ? sample : thin(sample, new Random(settings.seed + 4)),
-  };
-}
-
-function thin({ data, lines }: Sample, random: Random): Sample {
-  const indices = sampleSites(data.sites, KEPT_SITES, random);
-  const kept = selectObservations(data, indices);
-  return {
-    data: kept,
-    lines: kept.sites.first.slice(0, -1).map((site) => lines[data.sites.point[indices[site]]]),
+    counts,
+    sample:
+      method === "exact"
+        ? data
+        : sampleObservations(data, keptSites, new Random(settings.seed + 4)),
+    ...((given.slopes.length > 0 || extra.some((count) => count > 0)) && {
+      gradients: { form, level: task.table.level, counts: extra, slopes, doubts },
+    }),
   };
 }

@@ -1,7 +1,8 @@
 import type { Stopping } from "../../gp/lbfgs.js";
 import { noiseVariances, type Observations, sampleObservations } from "../../gp/observations.js";
 import { forEach, stretch, type Work } from "../../gp/work.js";
-import { mean, Random } from "../../linalg/index.js";
+import { mean, Random, take } from "../../linalg/index.js";
+import { rowValues } from "../observe.js";
 import { climb, ranked, type Start } from "./search.js";
 import { type Candidate, type Hypothesis, settingOf, type Task } from "./task.js";
 
@@ -40,7 +41,7 @@ export function* refine(
   pilot: Observations,
   found: readonly Candidate[],
 ): Work<Candidate[]> {
-  const all = task.sample.data;
+  const all = task.data;
   const sampleOf = (size: number): Observations =>
     sampleObservations(all, size, new Random(task.settings.seed + 1));
   const climbOn = (data: Observations, from: Observations, candidate: Candidate): Work<Candidate> =>
@@ -65,7 +66,8 @@ export function* refine(
 
   // Noise-free data keep showing finer detail as they grow, so a sample makes them look too smooth.
   const { noise } = hypothesis.family.at(settingOf(candidates[0]));
-  const isClean = task.isTop && mean(noiseVariances(sample, noise)) < CLEAN;
+  const isClean =
+    task.isTop && mean(take(noiseVariances(sample, noise), rowValues(sample))) < CLEAN;
   const last = task.method === "exact" ? all : isClean ? sampleOf(CLEAN_TRAINING_SITES) : sample;
   if (last.sites.count <= sample.sites.count) return candidates;
   return [yield* stretch(split, 1, climbOn(last, sample, candidates[0]))];

@@ -1,35 +1,27 @@
-import { exactGradient } from "../../gp/exact.js";
-import {
-  boundsOf,
-  freeIndices,
-  guarded,
-  logPrior,
-  softFloors,
-  withPriors,
-} from "../../gp/hyperparameters.js";
-import { KERNEL_NAMES, KERNELS, type KernelName } from "../../gp/kernels.js";
-import { maximise, type Objective, type Secant, type Stopping } from "../../gp/lbfgs.js";
-import type { Observations } from "../../gp/observations.js";
-import { selectSites, sitesWhere, VALUE } from "../../gp/sites.js";
-import { empiricalVariogram, fitVariogram } from "../../gp/variogram.js";
-import { forEach, oneStep, stretch, type Work } from "../../gp/work.js";
-import { matrix, Random, take, vector } from "../../linalg/index.js";
-import { LENGTH_FACTOR, widths } from "./space.js";
+import { boundsOf, freeIndices } from "../../gp/hyperparameters.js";
+import type { KernelName } from "../../gp/kernels.js";
+import { KERNEL_NAMES } from "../../gp/kernels.js";
+import { maximise, type Secant, type Stopping } from "../../gp/lbfgs.js";
+import { type Observations, sampleObservations, sitesFor } from "../../gp/observations.js";
+import { remembered } from "../../gp/sites.js";
+import { forEach, stretch, type Work } from "../../gp/work.js";
+import { Random, vector } from "../../linalg/index.js";
+import { exactObjective } from "./objective.js";
+import { LENGTH_FACTOR } from "./space.js";
+import { tiedStart, variogramStart } from "./starts.js";
 import type { Candidate, Hypothesis, Task } from "./task.js";
 
-/** The exact evidence of some data, with the priors where data are scarce. */
-export function exactObjective(
-  hypothesis: Hypothesis,
-  kernel: KernelName,
-  data: Observations,
-): Objective {
-  const evidence = guarded((parameters) =>
-    oneStep(() => exactGradient(hypothesis.family.at({ kernel, parameters }), data)),
-  );
-  // A discrepancy may be too faint for any number of rows to pin down.
-  const needsPriors = hypothesis.scarce || hypothesis.plans.some((plan) => plan.link);
-  return withPriors(evidence, hypothesis.space(kernel), needsPriors ? logPrior : softFloors);
-}
+/** Restarts and rival hypotheses are tried on this many sites, or more if that is too few runs. */
+const PILOT = { sites: 250, runs: 12 };
+
+/** The small sample of a task's data on which choices are made. */
+export const pilotOf: (task: Task) => Observations = remembered(({ data, settings }: Task) =>
+  sampleObservations(
+    data,
+    Math.max(PILOT.sites, sitesFor(data, PILOT.runs)),
+    new Random(settings.seed),
+  ),
+);
 
 /** Where a search begins. */
 export interface Start {
@@ -73,62 +65,48 @@ export function* explore(
   const space = hypothesis.space(kernel);
   const usual = vector(space.length, (i) => space[i].start);
   const random = new Random(seed);
-  const restarts = Array.from({ length: pilot.sites.count <= 120 ? 4 : 1 }, () =>
+  const { count } = pilot.sites;
+  const restarts = Array.from({ length: count <= 120 ? 4 : Number(task.slopes.length === 0) }, () =>
     usual.map((value, i) => value + Math.min(space[i].sd, 3) * random.normal()),
   );
-  const starts =
-    freeIndices(space).length > 0
-      ? [usual, ...variogramStart(task, kernel, pilot, usual), ...restarts]
-      : [usual];
+  const trains = freeIndices(space).length > 0;
+  const first =
+    trains && task.slopes.length > 0
+      ? yield* stretch(0, 0.1, tiedStart(task, hypothesis, kernel, pilot))
+      : usual;
+  const starts = trains
+    ? [first, ...variogramStart(task, kernel, pilot, usual), ...restarts]
+    : [usual];
   const climbs = forEach(starts, (x) => climb(hypothesis, { kernel, x }, pilot, ROUGH));
-  const [best] = ranked(yield* stretch(0, 0.7, climbs));
+  const [best] = ranked(yield* stretch(0.1, 0.7, climbs));
 
-  const others = asked === "auto" ? KERNEL_NAMES.filter((other) => other !== kernel) : [];
-  const switched = forEach(others, function* (other) {
-    const shift = Math.log(LENGTH_FACTOR[other] / LENGTH_FACTOR[kernel]);
+  return yield* stretch(
+    0.7,
+    1,
+    tryOtherKernels(task, hypothesis, best, hypothesis.scarce ? [first] : []),
+  );
+}
+
+/** Adds the other kernels that are allowed, each started from one kernel's optimum and from `more`. */
+function* tryOtherKernels(
+  task: Task,
+  hypothesis: Hypothesis,
+  best: Candidate,
+  more: readonly Float64Array[],
+): Work<Candidate[]> {
+  // The derivative of Matérn 3/2 is so rough that it would pass the derivatives' noise off as signal.
+  const allowed = KERNEL_NAMES.filter((other) => other !== "matern32" || task.slopes.length === 0);
+  const others =
+    task.settings.kernel === "auto" ? allowed.filter((other) => other !== best.kernel) : [];
+  const switched = yield* forEach(others, function* (kernel) {
+    const shift = Math.log(LENGTH_FACTOR[kernel] / LENGTH_FACTOR[best.kernel]);
     const convert = (x: Float64Array): Float64Array =>
       x.map((value, i) => (i >= 1 && i <= task.inputs.length ? value + shift : value));
-    const from = hypothesis.scarce ? [best.x, usual] : [best.x];
     return ranked(
-      yield* forEach(from, (x) =>
-        climb(hypothesis, { kernel: other, x: convert(x) }, pilot, ROUGH),
+      yield* forEach([best.x, ...more], (x) =>
+        climb(hypothesis, { kernel, x: convert(x) }, pilotOf(task), ROUGH),
       ),
     )[0];
   });
-  return ranked([best, ...(yield* stretch(0.7, 1, switched))]);
-}
-
-/** The start that the variogram of the values suggests, if it has a fit. */
-function variogramStart(
-  task: Task,
-  kernel: KernelName,
-  pilot: Observations,
-  usual: Float64Array,
-): Float64Array[] {
-  const { sites } = pilot;
-  const indices = sitesWhere(
-    sites,
-    (i) => sites.output[i] === task.outputs[0] && sites.derivative[i] === VALUE,
-  );
-  const { points } = selectSites(sites, indices);
-  const width = widths(task).map((value) => value || 1);
-  const unitBox = matrix(
-    points.rows,
-    points.cols,
-    points.data.map((value, k) => value / width[k % points.cols]),
-  );
-  const fitted = fitVariogram(
-    empiricalVariogram(unitBox, take(pilot.values, indices)),
-    KERNELS[kernel],
-  );
-  if (!fitted) return [];
-  const start = usual.slice();
-  start[0] = Math.log(fitted.sill);
-  start.set(
-    width.map((value) => Math.log(fitted.length * value)),
-    1,
-  );
-  start[1 + width.length] = Math.log(fitted.nugget + 1e-4 * fitted.sill);
-  // A start need not be precise, and rounding it keeps the search the same in any units.
-  return [start.map((value) => Math.round(4 * value) / 4)];
+  return ranked([best, ...switched]);
 }

@@ -17,7 +17,7 @@ export const LENGTH_FACTOR: Readonly<Record<KernelName, number>> = {
 
 /** The width of the data along each input, in the model's units; 0 where it does not vary. */
 export function widths(task: Task): number[] {
-  const { points } = task.sample.data.sites;
+  const { points } = task.data.sites;
   return task.inputs.map((_, axis) => {
     const { min, max } = extent(column(points, axis));
     return max - min;
@@ -33,11 +33,14 @@ export function searchSpace(
   task: Task,
   unexplained: number,
 ): (kernel: KernelName) => Hyperparameter[] {
-  const { fixed, noise } = task.settings;
-  const { scale } = (task.scales.at(-1) ?? [])[task.outputs[0]];
-  const { noiseClass, noiseScale } = task.sample.data;
+  const { fixed, noise, gradientNoise } = task.settings;
+  const { scale } = task.table.scales[task.outputs[0]];
+  const { noiseClass, noiseScale } = task.data;
   const logVariance = Math.log(unexplained);
-  const width = widths(task);
+  // A derivative tells of an input even where all the points share one value of it.
+  const width = widths(task).map(
+    (value, axis) => value || Number(task.slopes.some((slope) => slope.axis === axis)),
+  );
   const varying = Math.max(1, width.filter((value) => value > 0).length);
   const given = new Map(Object.entries(fixed.lengthScales ?? {}));
 
@@ -69,16 +72,45 @@ export function searchSpace(
       start: mean,
     };
   };
-  const noises = [0, 1].map((kind): Hyperparameter => {
+  const noiseOf = (
+    kind: number,
+    given: "auto" | number,
+    unit: number,
+    mean: number,
+    start: number,
+  ): Hyperparameter => {
     if (!noiseClass.some((own, i) => own === kind && noiseScale[i] > 0)) return fixedAt(NO_NOISE);
-    if (noise !== "auto") return fixedAt(Math.max(NO_NOISE, 2 * Math.log(noise / scale)));
-    return {
-      lower: Math.log(1e-14),
-      upper: Math.log(10),
-      mean: logVariance - 10,
-      sd: 4.5,
-      start: logVariance - 5,
-    };
+    if (given !== "auto") return fixedAt(Math.max(NO_NOISE, 2 * Math.log(given / unit)));
+    return { lower: Math.log(1e-14), upper: Math.log(10), mean, sd: 4.5, start };
+  };
+  // Noise at the start would drown the small differences between a point and those added near it.
+  const noises = [
+    noiseOf(0, noise, scale, logVariance - 10, logVariance - (task.form === "indirect" ? 20 : 5)),
+    noiseOf(1, gradientNoise, 1, -7, -4),
+  ];
+  const bias = task.form === "cokriging" && task.slopes.length > 0 ? biasSpace(task, varying) : [];
+  return (kernel) => [
+    variance,
+    ...width.map((_, axis) => length(kernel, axis)),
+    ...bias,
+    ...noises,
+  ];
+}
+
+/** The length scale of the derivatives' discrepancies, then the variance of each. */
+function biasSpace({ slopes }: Task, varying: number): Hyperparameter[] {
+  const around = (mean: number, sd: number, start: number): Hyperparameter => ({
+    lower: mean - 5 * sd,
+    upper: mean + 3 * sd,
+    mean,
+    sd,
+    start,
   });
-  return (kernel) => [variance, ...width.map((_, axis) => length(kernel, axis)), ...noises];
+  const length = Math.log(Math.sqrt(varying));
+  // The search starts from a marked, rough discrepancy, since the evidence is flat around a faint
+  // one. At its roughest it is noise of a size that differs by column.
+  return [
+    around(length - 1, 1.5, length - 2.5),
+    ...slopes.map(({ size }) => around(2 * Math.log(0.05 * size), 3.5, 2 * Math.log(0.2 * size))),
+  ];
 }

@@ -33,7 +33,7 @@ export function* inferSparsely(
   rule: ResidualRule,
   trained: Setting,
 ): Work<Inferred> {
-  const { data } = task.sample;
+  const { data } = task;
   yield 0;
   const chosen = chooseInducing(task, hypothesis.family.at(trained), trained);
   const start = withResidualAsNoise(task, hypothesis, rule, trained, chosen);
@@ -65,11 +65,7 @@ function withResidualAsNoise(
   sites: Sites,
 ): Setting {
   const prior = hypothesis.family.at(setting);
-  const sample = sampleObservations(
-    task.sample.data,
-    RESIDUAL_SITES,
-    new Random(task.settings.seed + 5),
-  );
+  const sample = sampleObservations(task.data, RESIDUAL_SITES, new Random(task.settings.seed + 5));
   const { residual } = scope(() => project(inducingModel(prior, rule, sites), sample));
   const space = hypothesis.space(setting.kernel);
   const parameters = setting.parameters.slice();
@@ -94,7 +90,7 @@ function* polish(
   setting: Setting,
   sites: Sites,
 ): Work<{ setting: Setting; sites: Sites }> {
-  const { data } = task.sample;
+  const { data } = task;
   const { trainInducing } = task.settings;
   const { kernel } = setting;
   const own = hypothesis.space(kernel);

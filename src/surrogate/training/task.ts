@@ -1,9 +1,10 @@
 import type { Hyperparameter } from "../../gp/hyperparameters.js";
 import type { KernelName } from "../../gp/kernels.js";
 import type { Optimum } from "../../gp/lbfgs.js";
+import type { Observations } from "../../gp/observations.js";
 import type { Matrix } from "../../linalg/index.js";
-import type { Sample } from "../observe.js";
-import type { Method, Settings } from "../options.js";
+import type { ScaledRuns, Slope } from "../observe.js";
+import type { GradientForm, Method, Settings } from "../options.js";
 import type { Foundation, PriorFamily } from "../priors.js";
 import type { OutputPlan, Setting } from "../record.js";
 import type { Scale } from "../scaling.js";
@@ -22,7 +23,10 @@ export interface Task {
   readonly scales: readonly (readonly Scale[])[];
   readonly isTop: boolean;
   readonly outputs: readonly number[];
-  readonly sample: Sample;
+  readonly table: ScaledRuns;
+  readonly form: GradientForm;
+  readonly slopes: readonly Slope[];
+  readonly data: Observations;
   readonly method: Method;
 }
 

@@ -1,0 +1,87 @@
+import { openColumns } from "../table/columns.js";
+import { chooseMethod, requestedMethods } from "./methods.js";
+import { observe, type ScaledRuns, slopesOf } from "./observe.js";
+import { invalidOption, type Settings } from "./options.js";
+import type { Foundation } from "./priors.js";
+import type { ModelRecord } from "./record.js";
+import { type Runs, slopeSizes } from "./runs.js";
+import { completeColumns, hull, outputScale, type Scale, scalePoints } from "./scaling.js";
+import { hasFreeMean } from "./training/hypothesis.js";
+import type { Task } from "./training/task.js";
+
+type Frame = Pick<ModelRecord, "inputs" | "outputs" | "inputScales">;
+
+/** The tasks of every level. Whatever is too large is refused here, before any time is spent. */
+export function planTasks(
+  frame: Frame,
+  runs: readonly Runs[],
+  settings: Settings,
+  foundation: Foundation,
+): Task[][] {
+  const { inputs, inputScales } = frame;
+  const requested = requestedMethods(settings, runs.length);
+  const idleInputs = inputs.map((_, axis) => {
+    const { min, max } = hull(runs.map(({ ranges }) => ranges[axis]));
+    return min === max && !runs.some(({ outputs }) => outputs.some(({ slopes }) => slopes[axis]));
+  });
+  const inducingPoints =
+    typeof settings.inducing === "object"
+      ? scalePoints(
+          completeColumns(openColumns(settings.inducing, "the inducing points"), inputs),
+          inputScales,
+        )
+      : undefined;
+  if (inducingPoints?.rows === 0) throw invalidOption('Option "inducing" is a table with no rows.');
+  const centre = hasFreeMean({ settings, foundation }) ? undefined : (settings.fixed.mean ?? 0);
+  const form =
+    settings.gradients === "indirect" || settings.gradients === "cokriging"
+      ? settings.gradients
+      : "direct";
+  const spans = inputScales.map(({ scale }) => scale);
+
+  let below: Scale[][] = [];
+  return runs.map((own, level) => {
+    const ownScales = own.outputs.map((columns, output) => {
+      const fallback = below.at(-1)?.[output].scale ?? Math.hypot(...slopeSizes(columns, spans));
+      return outputScale(columns.values.filter(Number.isFinite), centre, fallback);
+    });
+    const scales = [...below, ownScales];
+    below = scales;
+    const table: ScaledRuns = {
+      level,
+      runs: own,
+      points: scalePoints(own.inputs, inputScales),
+      inputScales,
+      scales: ownScales,
+    };
+    const shared = {
+      settings,
+      foundation,
+      inputs,
+      inputScales,
+      idleInputs,
+      inducingPoints,
+      scales,
+      table,
+      form,
+      isTop: level === runs.length - 1,
+    } as const;
+    return frame.outputs.map((_, output): Task => {
+      const slopes = slopesOf(table, [output]);
+      const data = observe(table, [output], slopes);
+      const rows = data.sites.points.rows;
+      const count = Math.min(
+        data.sites.count,
+        rows * (1 + (settings.indirect.directions ?? inputs.length)),
+      );
+      const inducing = inducingPoints?.rows ?? Math.min(count, Number(settings.inducing) || 0);
+      return {
+        ...shared,
+        outputs: [output],
+        slopes,
+        data,
+        method: chooseMethod(requested[level], count, inducing, own.source),
+      };
+    });
+  });
+}

@@ -1,0 +1,84 @@
+import { TAYLOR_STEP, taylorPoints } from "../../gek/indirect.js";
+import { type Observations, selectObservations } from "../../gp/observations.js";
+import { sitesWhere, VALUE } from "../../gp/sites.js";
+import { mostInfluential } from "../neighbours.js";
+import { observe, type Slope, slopesOf } from "../observe.js";
+import type { Doubt } from "../record.js";
+import type { Task } from "./task.js";
+
+/** Whether two numbers have one sign and are within a ratio of each other. */
+export function isNear(a: number, b: number, ratio: number): boolean {
+  return a / b < ratio && a / b > 1 / ratio;
+}
+
+/** The task with some columns of derivatives divided by further factors. */
+export function rescaled(
+  task: Task,
+  columns: readonly Pick<Slope, "output" | "axis">[],
+  factors: ArrayLike<number>,
+): Task {
+  const slopes = slopesOf(task.table, task.outputs, ({ output, axis }) => {
+    const same = (other: Pick<Slope, "output" | "axis">): boolean =>
+      other.output === output && other.axis === axis;
+    return (task.slopes.find(same)?.factor ?? 1) * (factors[columns.findIndex(same)] ?? 1);
+  });
+  return { ...task, slopes, data: observe(task.table, task.outputs, slopes) };
+}
+
+/** The task as it would be if its table had no derivatives. */
+export function withoutSlopes(task: Task): Task {
+  return { ...task, form: "direct", slopes: [], data: observe(task.table, task.outputs, []) };
+}
+
+/** The log of the volume by which the user's units stretch some of a task's observations. */
+export function logStretch({ table, slopes }: Task, { sites }: Observations): number {
+  const factors = new Map(
+    slopes.map(({ output, axis, factor }) => [output * sites.points.cols + axis, Math.abs(factor)]),
+  );
+  return sites.output.reduce((total, output, i) => {
+    const axis = sites.derivative[i];
+    const unit =
+      axis === VALUE
+        ? 1
+        : (factors.get(output * sites.points.cols + axis) ?? 1) / table.inputScales[axis].scale;
+    return total + Math.log(unit * table.scales[output].scale);
+  }, 0);
+}
+
+/** Puts a task's derivatives into the form that was asked for. Only `auto` and `cokriging` mend doubtful ones. */
+export function inForm(task: Task, doubts: readonly Doubt[]): Task {
+  if (task.slopes.length === 0) return task;
+  if (task.form === "indirect") return withTaylorPoints(task);
+  const mends = task.settings.gradients !== "direct" && doubts.length > 0;
+  return mends
+    ? rescaled(
+        task,
+        doubts,
+        doubts.map(({ factor }) => factor),
+      )
+    : task;
+}
+
+/** A sparse fit cannot see a step that is far below what its inducing points resolve. */
+const SPARSE_STEP_FACTOR = 30;
+
+function withTaylorPoints(task: Task): Task {
+  const { directions, step } = task.settings.indirect;
+  const influence = task.inputs.map((_, axis) =>
+    Math.max(0, ...task.slopes.filter((slope) => slope.axis === axis).map(({ size }) => size)),
+  );
+  const axes = mostInfluential(influence, directions);
+  // Outputs have unit spread, so an input's length scale is about 1 over its derivatives' size.
+  const usual = TAYLOR_STEP * (task.method === "exact" ? 1 : SPARSE_STEP_FACTOR);
+  const steps = influence.map((size) => step ?? usual / Math.max(1, size));
+  const { sites } = task.data;
+  const wanted = sitesWhere(
+    sites,
+    (i) => sites.derivative[i] === VALUE || axes.includes(sites.derivative[i]),
+  );
+  return {
+    ...task,
+    slopes: task.slopes.filter(({ axis }) => axes.includes(axis)),
+    data: taylorPoints(selectObservations(task.data, wanted), steps),
+  };
+}
