@@ -2,6 +2,8 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { airfoil, airfoilSparse } from "./sections/airfoil.js";
+import { gradients, gradientsLarge } from "./sections/gradients.js";
+import { gradientsMemory } from "./sections/gradients-memory.js";
 import { matrixProduct } from "./sections/product.js";
 
 /** Slow sections run only by name, or with --slow. */
@@ -9,6 +11,9 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   product: { run: matrixProduct },
   airfoil: { run: airfoil },
   "airfoil-sparse": { run: airfoilSparse, slow: true },
+  gradients: { run: gradients },
+  "gradients-large": { run: gradientsLarge, slow: true },
+  "gradients-memory": { run: gradientsMemory },
 };
 
 const { values, positionals } = parseArgs({
