@@ -8,11 +8,17 @@ export async function readJson(
   path: string | URL,
   refuse: (cause: string) => AerokrigError,
 ): Promise<unknown> {
-  const bytes = await readBytes(path);
+  const text = decodeText(await readBytes(path));
   try {
-    return JSON.parse(decodeText(bytes));
+    return JSON.parse(text);
   } catch (error) {
-    throw refuse((error as Error).message.replace(/\s+/g, " "));
+    const place = (_: string, position: string): string => {
+      const lines = text.slice(0, Number(position)).split("\n");
+      return `at line ${lines.length}, column ${lines[lines.length - 1].length + 1}`;
+    };
+    throw refuse(
+      (error as Error).message.replace(/at position (\d+).*/, place).replace(/\s+/g, " "),
+    );
   }
 }
 

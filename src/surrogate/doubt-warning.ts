@@ -10,6 +10,10 @@ export function doubtWarning(
   mended: boolean,
 ): string {
   const { name, axis, factor } = doubt;
+  const asGiven = "The fit used them as they are: mend the column, or leave gradients at auto.";
+  if (factor === 0) {
+    return `${source}, column "${name}": the derivatives are all 0, but the values do change. They were probably not computed. ${mended ? "The fit left them out." : asGiven}`;
+  }
   const [input, span, size] = [inputs[axis], inputScales[axis].scale, Math.abs(factor)];
   const near = (value: number, tolerance: number): boolean =>
     Math.abs(Math.log(size / value)) < tolerance;
@@ -23,8 +27,6 @@ export function doubtWarning(
     return [`are in other units than ${input} and the values`];
   };
   const causes = [...(factor < 0 ? ["have the wrong sign"] : []), ...unitsFault()];
-  const action = mended
-    ? "The fit divided them by that factor."
-    : "The fit used them as they are: mend the column, or leave gradients at auto.";
+  const action = mended ? "The fit divided them by that factor." : asGiven;
   return `${source}, column "${name}": the derivatives are about ${Number(factor.toPrecision(3))} times what the values show. They probably ${causes.join(", and ")}. ${action}`;
 }

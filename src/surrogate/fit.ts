@@ -12,7 +12,7 @@ import { hull, inputScale } from "./scaling.js";
 import { planTasks } from "./tasks.js";
 import { fitPart } from "./training/part.js";
 import type { Task } from "./training/task.js";
-import { fitWarnings, slopeWarnings } from "./warnings.js";
+import { failedRunWarnings, fitWarnings, slopeWarnings } from "./warnings.js";
 
 /** The columns that a name stands for: itself, or any if it is a pattern. */
 type Named<Name extends string> = Name extends `${string}*${string}` ? string : Name;
@@ -44,6 +44,7 @@ export async function fit<const Input extends string, const Output extends strin
   const levels: Level[] = [];
   const foundation = await layFoundation(frame, levels);
   const top = await addNeighbours(runs[runs.length - 1], inputs, inputScales, settings);
+  early.push(...failedRunWarnings(runs[runs.length - 1], top));
   const tasks = planTasks(frame, runs.with(-1, top), settings, foundation);
 
   const effort = (task: Task): number => 300 + Math.min(task.data.sites.count, 3000);

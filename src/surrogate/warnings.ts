@@ -5,7 +5,7 @@ import { doubtWarning } from "./doubt-warning.js";
 import { slopeName } from "./names.js";
 import type { Settings } from "./options.js";
 import type { ModelRecord } from "./record.js";
-import type { Runs } from "./runs.js";
+import type { OutputColumns, Runs } from "./runs.js";
 import { hull, type Interval } from "./scaling.js";
 import { unusedSlopeColumns } from "./slope-columns.js";
 
@@ -25,6 +25,14 @@ export function slopeWarnings(
       ? `${table.label}: left out ${listNames(unused)}, since derivatives are used only along the inputs.`
       : [];
   });
+  for (const { source, outputs: columns } of gradients === "indirect" ? runs : []) {
+    const isStranded = ({ values, slopes }: OutputColumns): boolean =>
+      slopes.some((slope) =>
+        slope?.values.some((cell, row) => Number.isFinite(cell) && !Number.isFinite(values[row])),
+      );
+    if (columns.some(isStranded))
+      warnings.push(`${source}: the indirect form leaves out derivatives whose row has no value.`);
+  }
   const anySlope = runs.some((level) => level.outputs.some(({ slopes }) => slopes.some(Boolean)));
   if (gradients !== "auto" && !anySlope && !indirect.evaluate) {
     warnings.push(
@@ -32,6 +40,17 @@ export function slopeWarnings(
     );
   }
   return warnings;
+}
+
+/** A warning if any of the extra runs that turned `before` into `after` gave no result. */
+export function failedRunWarnings(before: Runs, after: Runs): string[] {
+  const extra = after.lines.length - before.lines.length;
+  const filled = ({ outputs, lines }: Runs): number =>
+    lines.filter((_, row) => outputs.some(({ values }) => Number.isFinite(values[row]))).length;
+  const failed = extra - (filled(after) - filled(before));
+  return failed > 0
+    ? [`${before.source}: ${failed} of the ${extra} extra runs gave no result.`]
+    : [];
 }
 
 /** What a user should know about a fit that went through. */
@@ -79,6 +98,13 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
         `${source}: the cheaper data do not help with ${names}, so this table is used alone there.`,
       );
     }
+  }
+  const top = levels[levels.length - 1];
+  const scant = top.parts.flatMap(({ plans, counts }) => plans.filter((_, k) => counts[k] < 3));
+  if (scant.length > 0) {
+    warnings.push(
+      `${top.source}: with fewer than three values of ${listNames(scant.map((plan) => outputs[plan.output]))}, the error bars are little more than a guess.`,
+    );
   }
   const anySparse = levels.some((level) => level.parts.some((part) => part.inducing));
   if (!anySparse && (settings.inducing !== "auto" || settings.trainInducing)) {

@@ -186,6 +186,7 @@ test("extra points are really evaluated near each row, inside the data, and a fa
     designs.every((design) => design.x0 >= Math.min(...x0) && design.x0 <= Math.max(...x0)),
   ).toBe(true);
   expect(used(model)).toMatchObject({ form: "indirect", count: 23 });
+  expect(model.summary.warnings).toEqual([expect.stringMatching(/1 of the 24 extra runs/)]);
   expect(model.validate().outputs.y.count).toBe(12);
   expect(error(model, waves)).toBeLessThan(0.2 * error(await fit({ x0, x1, y }, over(2)), waves));
 });
@@ -329,4 +330,54 @@ test.each([
     name: "AerokrigError",
     message: expect.stringMatching(message),
   });
+});
+
+test.each(["exact", "vfe"] as const)(
+  "zeros that stand for “not computed” are named and left out (%s)",
+  async (method) => {
+    const table = sample(60, 2, waves, (slope, axis) => (axis === 1 ? 0 : slope));
+    const model = await fit(table, { ...over(2), method });
+    expect(model.summary.warnings).toEqual([
+      expect.stringMatching(/"dy\/dx1".*all 0.*left them out/),
+    ]);
+    expect(error(model, waves)).toBeLessThan(0.01);
+  },
+);
+
+test("zeros that are true are used", async () => {
+  const model = await fit(
+    sample(10, 2, ([a]) => Math.sin(6 * a)),
+    over(2),
+  );
+  expect([model.summary.warnings, used(model).count]).toEqual([[], 20]);
+});
+
+test.each(["exact", "vfe", "fitc"] as const)(
+  "%s keeps a derivative across an input that never varies",
+  async (method) => {
+    const plane = latinHypercube(40, 1, 1).map(([a]) => [a, 0.5]);
+    const model = await fit(withSlopes(plane, { y: ([a, b]) => Math.sin(3 * a) + (1 + a) * b }), {
+      ...over(2),
+      method,
+    });
+    expectClose(model.at({ x0: 0.5, x1: 0.5 }, { gradients: true })["dy/dx1"], 1.5, 1e-3);
+  },
+);
+
+test("the indirect form says when a derivative has no value to step from", async () => {
+  const model = await fit(
+    { ...data, y: data.y.with(2, Number.NaN) },
+    { ...over(2), gradients: "indirect" },
+  );
+  expect(model.summary.warnings).toEqual([expect.stringMatching(/whose row has no value/)]);
+});
+
+test("one exact row with its gradient is reproduced, with a warning about its error bars", async () => {
+  const model = await fit(
+    { x0: [2], x1: [5], y: [1], "dy/dx0": [3], "dy/dx1": [-4] },
+    { ...over(2), noise: 0 },
+  );
+  const point = model.at({ x0: 2, x1: 5 }, { gradients: true });
+  expectClose([point.y, point["dy/dx0"], point["dy/dx1"]], [1, 3, -4], 1e-9);
+  expect(model.summary.warnings).toEqual([expect.stringMatching(/fewer than three values of .*y/)]);
 });

@@ -7,7 +7,7 @@ import { forEach, stretch, type Work } from "../../gp/work.js";
 import { dot, Random, take, takeRows, vector } from "../../linalg/index.js";
 import { rowValues, type Slope, slopesOf } from "../observe.js";
 import type { Doubt } from "../record.js";
-import type { Trial } from "./choose.js";
+import { heldOutError, type Trial } from "./choose.js";
 import { isNear, logStretch, rescaled, withoutSlopes } from "./forms.js";
 import { propose } from "./hypothesis.js";
 import { climb, pilotOf, ROUGH } from "./search.js";
@@ -40,16 +40,44 @@ export function* findDoubts(task: Task): Work<Doubt[]> {
     const slopes = slopesOf(task.table, [output]);
     if (slopes.length === 0) return [];
     const settings = { ...task.settings, fixed: {}, noise: "auto", gradientNoise: "auto" } as const;
+    const all = rescaled({ ...task, settings, outputs: [output], slopes, form: "direct" }, [], []);
+    const blanks = yield* stretch(0, 0.1, findBlanks(all));
     const given = rescaled(
-      { ...task, settings, outputs: [output], slopes, form: "direct" },
-      [],
-      [],
+      all,
+      blanks,
+      blanks.map(() => 0),
     );
-    const doubts = yield* stretch(0, 0.5, confirm(given, guessFromSecants(given)));
-    if (doubts.length > 0) return doubts;
-    return yield* stretch(0.6, 1, confirm(given, yield* stretch(0.5, 0.6, guessFromValues(given))));
+    const doubts = yield* stretch(0.1, 0.5, confirm(given, guessFromSecants(given)));
+    if (doubts.length > 0) return [...blanks, ...doubts];
+    const guess = yield* stretch(0.5, 0.6, guessFromValues(given));
+    return [...blanks, ...(yield* stretch(0.6, 1, confirm(given, guess)))];
   });
   return found.flat();
+}
+
+/** Some solvers write 0 for "not computed". Columns of zeros are in doubt if the values fit far better without them. */
+function* findBlanks(task: Task): Work<Doubt[]> {
+  const zeros = task.slopes
+    .filter(
+      ({ output, axis }) =>
+        !task.table.runs.outputs[output].slopes[axis]?.values.some((slope) => Math.abs(slope) > 0),
+    )
+    .map(({ output, axis, name }) => ({ output, axis, name, factor: 0 }));
+  if (zeros.length === 0 || rowValues(task.data).length < 3) return [];
+  const [kept, dropped] = yield* forEach(
+    [
+      task,
+      rescaled(
+        task,
+        zeros,
+        zeros.map(() => 0),
+      ),
+    ],
+    function* (one) {
+      return heldOutError(yield* quickTrial(one), pilotOf(one));
+    },
+  );
+  return kept > Math.max(0.01, 2 * dropped) ? zeros : [];
 }
 
 function* confirm(given: Task, { factors, tied }: FactorGuess): Work<Doubt[]> {

@@ -11,7 +11,7 @@ export function isNear(a: number, b: number, ratio: number): boolean {
   return a / b < ratio && a / b > 1 / ratio;
 }
 
-/** The task with some columns of derivatives divided by further factors. */
+/** The task with some columns of derivatives divided by further factors. A factor of 0 drops its column. */
 export function rescaled(
   task: Task,
   columns: readonly Pick<Slope, "output" | "axis">[],
@@ -21,7 +21,7 @@ export function rescaled(
     const same = (other: Pick<Slope, "output" | "axis">): boolean =>
       other.output === output && other.axis === axis;
     return (task.slopes.find(same)?.factor ?? 1) * (factors[columns.findIndex(same)] ?? 1);
-  });
+  }).filter((slope) => slope.factor !== 0 && task.slopes.some(({ name }) => name === slope.name));
   return { ...task, slopes, data: observe(task.table, task.outputs, slopes) };
 }
 

@@ -18,6 +18,8 @@ export interface Settled {
 
 /** Derivatives whose noise is over this share of their size are asked to prove their worth. */
 const NOISY = 0.02;
+/** Values that leave a larger leave-one-out error than this need whatever help there is. */
+const SETTLED = 0.4;
 /** Leave-one-out can judge a model of the values alone only with this many rows for each input. */
 const ROWS_TO_JUDGE = 5;
 /** Or if that model foresees the derivatives, which it never saw, to within this many noise variances. */
@@ -53,6 +55,7 @@ export function* settleGradients(start: Settled): Work<Settled> {
   if (pilotOf(start.task) !== data || noisiest < 2 * Math.log(NOISY)) return best;
   const task = withoutSlopes(start.task);
   const plain = { task, trial: yield* stretch(0.8, 1, chooseHypothesis(task, pilotOf(task))) };
+  if (errorOf(plain) > SETTLED) return best;
   const judgeable =
     runCount(data) >= ROWS_TO_JUDGE * (inputs.length + 1) || slopeMisfit(plain, start) < FORESEEN;
   return judgeable && errorOf(best) > WORTHWHILE * errorOf(plain) ? plain : best;

@@ -1,29 +1,46 @@
 import { variances } from "../../gp/covariance.js";
 import type { Prior } from "../../gp/inference.js";
-import { noiseVariances, runStarts, sampleObservations, sitesFor } from "../../gp/observations.js";
+import {
+  noiseVariances,
+  runCount,
+  runStarts,
+  sampleObservations,
+  sitesFor,
+} from "../../gp/observations.js";
 import { gridSites, makeSites, type Sites } from "../../gp/sites.js";
 import { mean, Random, range, take, takeRows } from "../../linalg/index.js";
 import { greedyVariance, kMeans, randomPoints } from "../../sparse/selection.js";
 import { rowValues } from "../observe.js";
 import type { Setting } from "../record.js";
+import { widths } from "./space.js";
 import type { Task } from "./task.js";
 
 /** The most inducing points chosen unasked. A lower level needs fewer: the next one corrects it. */
 const MOST = { lower: 1024, top: 2048, trained: 128 };
+/** The top level gets its extra points only while sites times points squared stay below this. */
+const PASS_BUDGET = 1e11;
 /** Enough points leave, on average, this share of the noise variance unexplained. */
 const ENOUGH = 0.02;
 /** A point adds only rounding once its residual variance is this share of the prior's. */
 const EXHAUSTED = 1e-13;
 
-/** The inducing sites: values, and in the co-kriging form some reported derivatives too. */
+/** The inducing sites: values, and derivatives too where values cannot carry what those say. */
 export function chooseInducing(task: Task, prior: Prior, setting: Setting): Sites {
   const values = chooseValues(task, prior, setting);
-  if (task.form !== "cokriging" || task.slopes.length === 0 || task.settings.trainInducing)
-    return values;
-  // Values say nothing of the discrepancies, which are smooth enough for a few points to carry.
-  const carriers = Math.min(values.points.rows, Math.ceil(values.count / (2 * task.slopes.length)));
-  const added = [...range(0, carriers)].flatMap((point) =>
-    task.slopes.map((slope) => ({ point, ...slope })),
+  const { slopes, form, settings } = task;
+  if (!task.data.sites.hasDerivatives || settings.trainInducing) return values;
+  const { rows } = values.points;
+  const width = widths(task);
+  const outOfPoints = settings.inducing === "auto" && rows >= runCount(task.data);
+  const spare = outOfPoints
+    ? Math.floor(Math.max(0, MOST.lower - values.count) / slopes.length)
+    : 0;
+  // Discrepancies are smooth enough for a few points to carry.
+  const forBias = form === "cokriging" ? Math.ceil(values.count / (2 * slopes.length)) : 0;
+  // Values in one plane say nothing of the derivative across it.
+  const carriers = (axis: number): number => (width[axis] === 0 ? rows : Math.max(spare, forBias));
+  const added = [...range(0, rows)].flatMap((point) =>
+    slopes.filter(({ axis }) => point < carriers(axis)).map((slope) => ({ point, ...slope })),
   );
   const sites = makeSites(
     values.points,
@@ -41,7 +58,11 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
   const { data } = task;
   const random = new Random(seed + 3);
   const asked = typeof inducing === "number" ? inducing : undefined;
-  const most = asked ?? (trainInducing ? MOST.trained : task.isTop ? MOST.top : MOST.lower);
+  const affordable = Math.min(
+    MOST.top,
+    Math.max(MOST.lower, Math.floor(Math.sqrt(PASS_BUDGET / data.sites.count))),
+  );
+  const most = asked ?? (trainInducing ? MOST.trained : task.isTop ? affordable : MOST.lower);
   const pool = sampleObservations(data, sitesFor(data, Math.max(2 * most, 4096)), random);
   const points = takeRows(
     pool.sites.points,
