@@ -36,6 +36,9 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
     numberOrWord,
   ],
   indirect: ["json", `details of the indirect form, such as '{"directions":3,"step":0.001}'`, json],
+  coupling: ["form", "how outputs inform one another: auto, independent, icm, lmc or convolved"],
+  latents: ["count", "latent kernels of lmc and convolved", numberOrWord],
+  rank: ["count", "rank of each coregionalisation matrix", numberOrWord],
   rho: [
     "form",
     "factor between levels: constant, linear or formulas",

@@ -25,7 +25,9 @@ export function describeFit(model: Model, seconds: number): string[] {
   ];
 }
 
-function describeLevel({ inputs, outputs }: Model, level: LevelSummary, index: number): string[] {
+function describeLevel(model: Model, level: LevelSummary, index: number): string[] {
+  const { inputs } = model;
+  const outputs = model.outputs.filter((name) => Object.hasOwn(level.outputs, name));
   const summaries = outputs.map((name) => level.outputs[name]);
   const condensed = outputs.length > MOST_COLUMNS;
   const rowOf = ([label, read, format = rounded]: Property): string[][] => {
@@ -38,6 +40,8 @@ function describeLevel({ inputs, outputs }: Model, level: LevelSummary, index: n
   const rows = [
     ["", ...(condensed ? [`over ${outputs.length} outputs (--json lists each)`] : outputs)],
     ...properties(level, index).flatMap(rowOf),
+    ...(summaries.some(({ coupling }) => coupling) ? [["correlations"]] : []),
+    ...outputs.flatMap((name) => rowOf([`  ${name}`, (output) => output.correlations?.[name]])),
     ["length scales"],
     ...inputs.flatMap((name) => rowOf([`  ${name}`, (output) => output.lengthScales[name]])),
   ];
@@ -55,6 +59,7 @@ function properties(level: LevelSummary, index: number): Property[] {
     ["method", ({ method }) => method],
     ["inducing points", ({ inducing }) => inducing, String],
     ["kernel", ({ kernel }) => kernel],
+    ["coupling", ({ coupling }) => coupling],
     ["noise sd", ({ noise }) => noise],
     ["gradients", ({ gradients }) => gradients?.form],
     ["  observed", ({ gradients }) => gradients?.count, String],

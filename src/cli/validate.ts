@@ -38,7 +38,10 @@ async function runValidate(
   const validation = model.validate(testPath === undefined ? undefined : await readTable(testPath));
   const isScored = (name: string): boolean => Object.hasOwn(validation.outputs, name);
   const unscored = model.outputs.filter((name) => !isScored(name));
-  if (unscored.length > 0) warn(`${testPath}: no values to score for ${unscored.join(", ")}.`);
+  if (unscored.length > 0)
+    warn(
+      `${testPath ?? model.summary.levels.at(-1)?.source}: no values to score for ${unscored.join(", ")}.`,
+    );
   if (flags.json) return printJson(validation);
 
   await printLines([

@@ -40,11 +40,22 @@ export function sitesFor(data: Observations, runs: number): number {
   return (runs * data.sites.count) / runCount(data);
 }
 
-/** About `size` of the observations, as random whole runs in their own order. */
+/** About `size` of the observations, as random whole runs in their own order. A scarce output gets as many runs as any. */
 export function sampleObservations(data: Observations, size: number, random: Random): Observations {
   if (data.sites.count <= size) return data;
   const starts = runStarts(data);
-  const chosen = random.choose(runCount(data), Math.ceil(size / sitesFor(data, 1))).sort();
+  const quota = Math.ceil(size / sitesFor(data, 1));
+  const taken = new Map<number, number>();
+  const chosen = random
+    .choose(runCount(data), runCount(data))
+    .filter((k) => {
+      const outputs = data.sites.output.subarray(starts[k], starts[k + 1]);
+      if (outputs.every((output) => (taken.get(output) ?? 0) >= quota)) return false;
+      for (const output of new Set(outputs)) taken.set(output, (taken.get(output) ?? 0) + 1);
+      return true;
+    })
+    .sort();
+  if (chosen.length === runCount(data)) return data;
   return selectObservations(
     data,
     Int32Array.from([...chosen].flatMap((k) => [...range(starts[k], starts[k + 1])])),

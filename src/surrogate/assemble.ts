@@ -1,10 +1,7 @@
-import { ExactPosterior } from "../gp/exact.js";
 import type { Posterior } from "../gp/inference.js";
-import { Mixture } from "../gp/mixture.js";
-import { InducingPosterior } from "../sparse/posterior.js";
-import { inducingModel } from "../sparse/projection.js";
-import { RULES } from "../sparse/rules.js";
-import { type Foundation, priorFamily } from "./priors.js";
+import { remembered } from "../gp/sites.js";
+import { posteriorOf } from "./posteriors.js";
+import type { Foundation } from "./priors.js";
 import type { LevelRecord, ModelRecord, PartRecord } from "./record.js";
 import { compileTerms } from "./terms.js";
 
@@ -32,6 +29,41 @@ export function partOf(level: Level, output: number): Part {
   return level.parts.find((part) => part.outputs.includes(output)) as Part;
 }
 
+/** A part, with the outputs that it answers for and their scales. */
+export interface Source {
+  readonly part: Part;
+  readonly outputs: readonly number[];
+  readonly scales: LevelRecord["scales"];
+}
+
+/** The level that answers for an output when `level` is asked for: the nearest that has it, lower before higher. */
+export function servingLevel(
+  { levels }: Pick<ModelRecord, "levels">,
+  level: number,
+  output: number,
+): number {
+  const has = levels.map(({ parts }) =>
+    parts.some(({ plans }) => plans.some((plan) => plan.output === output)),
+  );
+  const below = has.lastIndexOf(true, level);
+  return below >= 0 ? below : has.indexOf(true);
+}
+
+/** For each level, the parts that between them predict every output there. */
+export const sourcesOf: (model: Assembly) => Source[][] = remembered(
+  ({ record, levels }: Assembly) =>
+    levels.map((_, asked) =>
+      levels.flatMap((level, index) =>
+        level.parts.flatMap((part) => {
+          const outputs = part.outputs.filter(
+            (output) => servingLevel(record, asked, output) === index,
+          );
+          return outputs.length > 0 ? { part, outputs, scales: level.record.scales } : [];
+        }),
+      ),
+    ),
+);
+
 /** The foundation for parts on top of `levels`, a list that may still grow. */
 export async function layFoundation(
   record: Pick<ModelRecord, "inputs" | "inputScales" | "trend" | "rho">,
@@ -46,27 +78,10 @@ export async function layFoundation(
 }
 
 export function assemblePart(record: PartRecord, foundation: Foundation): Part {
-  const { method, members, inducing } = record;
-  const family = priorFamily(record.plans, foundation, record.gradients);
-  const posteriors = members.map((member) =>
-    inducing && method !== "exact"
-      ? new InducingPosterior(
-          inducingModel(family.at(member), RULES[method], inducing.sites, member.jitter),
-          inducing.weights,
-        )
-      : new ExactPosterior(family.at(member), record.sample, member.jitter),
-  );
   return {
     record,
     outputs: record.plans.map((plan) => plan.output),
-    posterior:
-      members.length === 1
-        ? posteriors[0]
-        : new Mixture(
-            posteriors,
-            members.map((member) => member.weight),
-            record.widening,
-          ),
+    posterior: posteriorOf(record, foundation),
   };
 }
 

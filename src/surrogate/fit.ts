@@ -1,16 +1,16 @@
 import { AerokrigError } from "../errors.js";
 import { type Columns, openColumns } from "../table/columns.js";
 import type { TableInput } from "../table/table.js";
-import { assemblePart, type Level, layFoundation, type Part } from "./assemble.js";
+import { assemblePart, type Level, layFoundation } from "./assemble.js";
 import { drive } from "./drive.js";
 import { createModel, type Model } from "./model.js";
 import { chooseNames } from "./names.js";
 import { addNeighbours } from "./neighbours.js";
 import { type FitOptions, invalidOption, readFitOptions, type Settings } from "./options.js";
-import { readRuns } from "./runs.js";
+import { readLevels } from "./runs.js";
 import { hull, inputScale } from "./scaling.js";
 import { planTasks } from "./tasks.js";
-import { fitPart } from "./training/part.js";
+import { fitLevel } from "./training/level.js";
 import type { Task } from "./training/task.js";
 import { failedRunWarnings, fitWarnings, slopeWarnings } from "./warnings.js";
 
@@ -32,9 +32,7 @@ export async function fit<const Input extends string, const Output extends strin
   const columns = openLevels(tables);
   const { inputs, outputs } = chooseNames(columns, settings);
   checkFixed(settings, inputs);
-  const runs = columns.map((table) =>
-    readRuns(table, inputs, outputs, settings.gradients !== "ignore"),
-  );
+  const runs = readLevels(columns, inputs, outputs, settings.gradients !== "ignore");
   const early = slopeWarnings(columns, runs, { inputs, outputs }, settings);
   const inputScales = inputs.map((_, axis) =>
     inputScale(hull(runs.map(({ ranges }) => ranges[axis]))),
@@ -47,19 +45,21 @@ export async function fit<const Input extends string, const Output extends strin
   early.push(...failedRunWarnings(runs[runs.length - 1], top));
   const tasks = planTasks(frame, runs.with(-1, top), settings, foundation);
 
-  const effort = (task: Task): number => 300 + Math.min(task.data.sites.count, 3000);
-  const total = tasks.flat().reduce((sum, task) => sum + effort(task), 0);
-  let done = 0;
   for (const [index, { source, lines, skipped, ranges }] of runs.entries()) {
-    const parts: Part[] = [];
-    for (const task of tasks[index]) {
-      const stage = `level ${index}, ${task.outputs.map((output) => outputs[output]).join(", ")}`;
-      const report = (share: number): void =>
-        settings.onProgress?.({ fraction: (done + share * effort(task)) / total, stage });
-      parts.push(assemblePart(await drive(fitPart(task), settings, report), foundation));
-      done += effort(task);
-    }
-    const scales = tasks[index][0].scales[index];
+    const effort = (own: readonly Task[]): number =>
+      own.reduce((total, task) => total + 300 + Math.min(task.data.sites.count, 3000), 0);
+    const [done, own, total] = [tasks.slice(0, index).flat(), tasks[index], tasks.flat()].map(
+      effort,
+    );
+    let stage = `level ${index}`;
+    const work = fitLevel(tasks[index], (some) => {
+      stage = `level ${index}, ${some.map((output) => outputs[output]).join(", ")}`;
+    });
+    const records = await drive(work, settings, (share) =>
+      settings.onProgress?.({ fraction: (done + share * own) / total, stage }),
+    );
+    const parts = records.map((record) => assemblePart(record, foundation));
+    const { scales } = tasks[index][0].table;
     levels.push({
       parts,
       record: {
@@ -68,7 +68,7 @@ export async function fit<const Input extends string, const Output extends strin
         skipped,
         ranges,
         scales,
-        parts: parts.map((part) => part.record),
+        parts: records,
       },
     });
   }

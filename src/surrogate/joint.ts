@@ -12,7 +12,7 @@ import {
   scratch,
   times,
 } from "../linalg/index.js";
-import type { Assembly } from "./assemble.js";
+import { type Assembly, sourcesOf } from "./assemble.js";
 import { type Query, valueNoise } from "./marginals.js";
 
 /** The most rows of a joint covariance: 200 MB of numbers. */
@@ -20,12 +20,11 @@ const MOST_JOINT = 5000;
 
 /** The covariance of some outputs at all points, in the user's units. Output k at point i is row k·n + i. */
 export function jointCovariance(
-  { levels }: Assembly,
+  model: Assembly,
   points: Matrix,
   outputs: readonly number[],
   query: Query,
 ): Matrix {
-  const level = levels[query.level];
   const size = points.rows * outputs.length;
   if (size > MOST_JOINT) {
     throw new AerokrigError(
@@ -34,14 +33,14 @@ export function jointCovariance(
     );
   }
   const result = matrix(size, size);
-  for (const part of level.parts) {
-    const wanted = part.outputs.filter((output) => outputs.includes(output));
+  for (const { part, outputs: served, scales } of sourcesOf(model)[query.level]) {
+    const wanted = served.filter((output) => outputs.includes(output));
     if (wanted.length === 0) continue;
     const sites = gridSites(points, wanted);
     const place = sites.output.map(
       (output, i) => outputs.indexOf(output) * points.rows + sites.point[i],
     );
-    const unit = Float64Array.from(sites.output, (output) => level.record.scales[output].scale);
+    const unit = Float64Array.from(sites.output, (output) => scales[output].scale);
     const own = variances(part.posterior.covariance, sites);
     scope(() => {
       const { data, stride } = part.posterior.covariance.between(sites, sites, true);

@@ -2,7 +2,7 @@ import { variances } from "../gp/covariance.js";
 import { evaluate } from "../gp/expansion.js";
 import { gridSites, VALUE, valueAndSlopes } from "../gp/sites.js";
 import { type Matrix, range } from "../linalg/index.js";
-import type { Assembly, Part } from "./assemble.js";
+import { type Assembly, type Part, sourcesOf } from "./assemble.js";
 import { sdName, slopeName } from "./names.js";
 import { noiseClassOf } from "./observe.js";
 
@@ -45,16 +45,16 @@ function strided(
 }
 
 /** The means at a block of points, and their derivatives if asked for. */
-export function meansAt({ record, levels }: Assembly, points: Matrix, query: Query): Results {
-  const level = levels[query.level];
+export function meansAt(model: Assembly, points: Matrix, query: Query): Results {
+  const { record } = model;
   const derivatives = query.gradients ? valueAndSlopes(points.cols) : [VALUE];
   const results: Results = new Map();
-  for (const { outputs, posterior } of level.parts) {
-    const values = evaluate(posterior.mean, gridSites(points, outputs, derivatives));
+  for (const { part, outputs, scales } of sourcesOf(model)[query.level]) {
+    const values = evaluate(part.posterior.mean, gridSites(points, outputs, derivatives));
     const step = outputs.length * derivatives.length;
     for (const [position, output] of outputs.entries()) {
       const [name, start] = [record.outputs[output], position * derivatives.length];
-      const { offset, scale } = level.record.scales[output];
+      const { offset, scale } = scales[output];
       results.set(
         name,
         strided(values, start, step, (value) => offset + scale * value),
@@ -72,12 +72,12 @@ export function meansAt({ record, levels }: Assembly, points: Matrix, query: Que
 }
 
 /** The standard deviations at a block of points, and if asked for ∂sd = cov(f, ∂f) / sd. */
-export function deviationsAt({ record, levels }: Assembly, points: Matrix, query: Query): Results {
-  const level = levels[query.level];
+export function deviationsAt(model: Assembly, points: Matrix, query: Query): Results {
+  const { record } = model;
   const derivatives = query.sdGradients ? valueAndSlopes(points.cols) : [VALUE];
   const results: Results = new Map();
-  for (const part of level.parts) {
-    const { outputs, posterior } = part;
+  for (const { part, outputs, scales } of sourcesOf(model)[query.level]) {
+    const { posterior } = part;
     const sites = gridSites(points, outputs, derivatives);
     const right = range(0, sites.count);
     const withValue = query.sdGradients
@@ -89,8 +89,8 @@ export function deviationsAt({ record, levels }: Assembly, points: Matrix, query
     const step = outputs.length * derivatives.length;
     for (const [position, output] of outputs.entries()) {
       const [name, start] = [sdName(record.outputs[output]), position * derivatives.length];
-      const { scale } = level.record.scales[output];
-      const noise = valueNoise(part, position, query.latent);
+      const { scale } = scales[output];
+      const noise = valueNoise(part, part.outputs.indexOf(output), query.latent);
       const sd = strided(withValue, start, step, (variance) => Math.sqrt(variance + noise));
       results.set(
         name,

@@ -1,4 +1,5 @@
 import { AerokrigError } from "../errors.js";
+import type { Coupling } from "../mvgp/layout.js";
 import { counted } from "../table/messages.js";
 import { invalidOption, type Method, type Settings } from "./options.js";
 
@@ -49,4 +50,42 @@ export function chooseMethod(
     );
   }
   return method;
+}
+
+/** Past this many outputs, the loadings are too many to train. */
+export const MOST_COUPLED = 12;
+
+/** A coupling with as many latent processes as outputs, so that any correlations can be had. */
+export function fullCoupling(kind: Coupling["kind"], outputs: number): Coupling {
+  return kind === "icm" ? { kind, latents: 1, rank: outputs } : { kind, latents: outputs, rank: 1 };
+}
+
+/** The coupling that the user named, if any, checked against the other options. */
+export function requestedCoupling(
+  { coupling: kind, latents, rank, kernel }: Settings,
+  outputs: number,
+): Coupling | undefined {
+  if (kind === "independent" || kind === "auto") {
+    if (latents === undefined && rank === undefined) return undefined;
+    throw invalidOption('Options "latents" and "rank" need a "coupling": icm, lmc or convolved.');
+  }
+  if (kind === "icm" && (latents ?? 1) > 1)
+    throw invalidOption('ICM has one latent kernel. For more, use coupling "lmc".');
+  if (kind === "convolved" && kernel !== "auto" && kernel !== "gaussian") {
+    throw invalidOption(
+      `Coupling "convolved" needs the gaussian kernel, not ${kernel}. Use coupling "lmc" with that.`,
+    );
+  }
+  if ((rank ?? 1) > outputs)
+    throw invalidOption(`Option "rank" can be at most the number of outputs, ${outputs}.`);
+  if (Math.max(outputs, latents ?? 0) > MOST_COUPLED) {
+    throw new AerokrigError(
+      "too-large",
+      `At most ${MOST_COUPLED} outputs, or latent kernels, can be coupled. Fit smaller sets of them.`,
+    );
+  }
+  const full = fullCoupling(kind, outputs);
+  return outputs > 1
+    ? { kind, latents: latents ?? full.latents, rank: rank ?? full.rank }
+    : undefined;
 }

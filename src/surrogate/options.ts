@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { AerokrigError } from "../errors.js";
 import { KERNEL_NAMES, type KernelName } from "../gp/kernels.js";
+import { COUPLINGS, type Coupling } from "../mvgp/layout.js";
 import { INDUCING_METHODS } from "../sparse/rules.js";
 import { SELECTORS, type Selector } from "../sparse/selection.js";
 import type { TableInput } from "../table/table.js";
@@ -58,6 +59,12 @@ export interface FitOptions<Input extends string = string, Output extends string
     /** Gives the top level's extra points by real runs, in place of Taylor steps. */
     readonly evaluate?: Evaluator<NoInfer<Input>, NoInfer<Output>>;
   };
+  /** Lets the outputs inform one another. */
+  readonly coupling?: "auto" | "independent" | Coupling["kind"];
+  /** The number of latent kernels in `lmc` and `convolved`: one for each output unless given. */
+  readonly latents?: number;
+  /** The rank of each coregionalisation matrix: full for `icm`, and otherwise 1, unless given. */
+  readonly rank?: number;
   /** The form of the factor on the level below. */
   readonly rho?: "constant" | "linear" | readonly string[];
   /** Values in the user's units that are not trained. On an upper level they are the discrepancy's. */
@@ -127,6 +134,9 @@ const FIT_OPTIONS = z.strictObject({
   trainInducing: FLAG.default(false),
   noise: noiseLevel.default("auto"),
   gradients: oneOf(["auto", ...GRADIENT_FORMS, "ignore"]).default("auto"),
+  coupling: oneOf(["auto", "independent", ...COUPLINGS]).default("auto"),
+  latents: COUNT.optional(),
+  rank: COUNT.optional(),
   gradientNoise: noiseLevel.optional(),
   indirect: z
     .strictObject(

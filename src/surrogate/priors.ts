@@ -1,13 +1,15 @@
 import { WithBias } from "../gek/bias.js";
 import { WithDerivatives } from "../gek/derivatives.js";
 import { Basis, type LinearTerm } from "../gp/basis.js";
-import type { Covariance } from "../gp/covariance.js";
+import type { Covariance, TrainableCovariance } from "../gp/covariance.js";
 import { combine, fieldExpansion, productExpansion } from "../gp/expansion.js";
 import { ONE, type OutputField } from "../gp/field.js";
 import type { Posterior, Prior } from "../gp/inference.js";
-import { KERNELS } from "../gp/kernels.js";
+import { KERNELS, type KernelName } from "../gp/kernels.js";
 import { Stationary } from "../gp/stationary.js";
 import { Inherited, LevelCovariance } from "../mf/inherited.js";
+import { Coupled } from "../mvgp/coupled.js";
+import { type Coupling, Layout } from "../mvgp/layout.js";
 import type { GradientRecord, OutputPlan, Setting } from "./record.js";
 import { type ScaledTerm, scaledField, type Term } from "./terms.js";
 
@@ -26,7 +28,11 @@ export interface PriorFamily {
   at(setting: Setting): Prior;
 }
 
-export type GradientUse = Pick<GradientRecord, "form" | "level" | "slopes">;
+/** What shapes a part's covariance, beside its kernel. */
+export interface Structure {
+  readonly gradients?: Pick<GradientRecord, "form" | "level" | "slopes">;
+  readonly coupling?: Coupling;
+}
 
 /** So wide, against outputs of unit spread, that a trend's coefficients are in effect free. */
 const TREND_SD = 1000;
@@ -35,7 +41,7 @@ const TREND_SD = 1000;
 export function priorFamily(
   plans: readonly OutputPlan[],
   foundation: Foundation,
-  gradients?: GradientUse,
+  structure: Structure,
 ): PriorFamily {
   const terms: LinearTerm[] = [];
   const sources = new Map<Posterior, { factors: OutputField[]; weights: number[] }>();
@@ -78,21 +84,13 @@ export function priorFamily(
     basis,
     at: ({ kernel, parameters }) => {
       const count = parameters.length - 2 * plans.length;
-      const biased = gradients?.form === "cokriging" ? gradients.slopes : [];
-      const split = biased.length > 0 ? count - biased.length - 1 : count;
-      const smooth = new WithDerivatives(
-        new Stationary(KERNELS[kernel], parameters.subarray(0, split)),
+      const own = ownCovariance(
+        plans,
+        foundation.linear.length - 1,
+        structure,
+        kernel,
+        parameters.subarray(0, count),
       );
-      const own =
-        gradients && biased.length > 0
-          ? new WithBias(
-              smooth,
-              gradients.level,
-              biased,
-              split - 1,
-              parameters.subarray(split, count),
-            )
-          : smooth;
       return {
         basis,
         covariance: inherited.length > 0 ? new LevelCovariance(inherited, own) : own,
@@ -100,6 +98,34 @@ export function priorFamily(
       };
     },
   };
+}
+
+/** A part's covariance, without what it inherits. */
+export function ownCovariance(
+  plans: readonly OutputPlan[],
+  dimensions: number,
+  { gradients, coupling }: Structure,
+  kernel: KernelName,
+  parameters: Float64Array,
+): TrainableCovariance {
+  const single = (own: Float64Array): TrainableCovariance =>
+    new WithDerivatives(new Stationary(KERNELS[kernel], own));
+  const smooth = coupling
+    ? new Coupled(
+        new Layout(coupling, plans.length, dimensions),
+        plans.map(({ output }) => output),
+        parameters,
+        single,
+      )
+    : single(parameters.subarray(0, 1 + dimensions));
+  if (gradients?.form !== "cokriging" || gradients.slopes.length === 0) return smooth;
+  return new WithBias(
+    smooth,
+    gradients.level,
+    gradients.slopes,
+    dimensions,
+    parameters.subarray(smooth.parameterCount),
+  );
 }
 
 /** The coefficients of each output's ρ terms, out of those of all the linear terms. */

@@ -2,6 +2,7 @@ import type { Score } from "../gp/inference.js";
 import type { KernelName } from "../gp/kernels.js";
 import type { Observations } from "../gp/observations.js";
 import type { Sites } from "../gp/sites.js";
+import type { Coupling } from "../mvgp/layout.js";
 import type { WeightPosterior } from "../sparse/sums.js";
 import type { Slope } from "./observe.js";
 import type { GradientForm, Method } from "./options.js";
@@ -79,6 +80,7 @@ export interface PartRecord {
   /** All the observations of an exact part; a bounded sample of a sparse one's. */
   readonly sample: Observations;
   readonly gradients?: GradientRecord;
+  readonly coupling?: Coupling;
   readonly inducing?: { readonly sites: Sites; readonly weights: WeightPosterior };
 }
 

@@ -60,29 +60,53 @@ function readOutput(table: Columns, name: string, inputs: readonly string[]): Ou
   return { ...readMeasured(table, name), slopes };
 }
 
-/** A table to fit, which must have something of every output. */
-export function readRuns(
-  table: Columns,
+/** Whether an output has any value. */
+export function isObserved({ values }: Measured): boolean {
+  return values.some(Number.isFinite);
+}
+
+function absentOutput(table: Columns, name: string): OutputColumns {
+  return {
+    name,
+    values: new Float64Array(table.rowCount).fill(Number.NaN),
+    sd: undefined,
+    slopes: [],
+  };
+}
+
+/** The tables to fit. Each must have something of some output, and each output must be in some table. */
+export function readLevels(
+  tables: readonly Columns[],
   inputs: readonly string[],
   outputs: readonly string[],
   withSlopes: boolean,
-): Runs {
-  for (const name of [...inputs, ...outputs]) {
-    if (!table.numbers(name).some(Number.isFinite))
-      refuse(`${table.label}, column "${name}"`, "it holds no number, so there is nothing to fit.");
-  }
-  const runs = usableRows(
-    table,
-    inputs,
-    outputs.map((name) => readOutput(table, name, withSlopes ? inputs : [])),
-  );
-  const unseen = runs.outputs.find(({ values }) => !values.some(Number.isFinite));
-  if (unseen)
-    refuse(
-      table.label,
-      `no row has both "${unseen.name}" and every input, so there is nothing to fit.`,
+): Runs[] {
+  const holds = (table: Columns, name: string): boolean =>
+    table.has(name) && table.numbers(name).some(Number.isFinite);
+  return tables.map((table) => {
+    const mayLack = (name: string): boolean =>
+      outputs.some((other) => holds(table, other)) && tables.some((other) => holds(other, name));
+    for (const name of [...inputs, ...outputs.filter((output) => !mayLack(output))]) {
+      if (!table.numbers(name).some(Number.isFinite))
+        refuse(
+          `${table.label}, column "${name}"`,
+          "it holds no number, so there is nothing to fit.",
+        );
+    }
+    const columns = outputs.map((name) =>
+      holds(table, name)
+        ? readOutput(table, name, withSlopes ? inputs : [])
+        : absentOutput(table, name),
     );
-  return runs;
+    const runs = usableRows(table, inputs, columns);
+    const unseen = runs.outputs.find((output) => holds(table, output.name) && !isObserved(output));
+    if (unseen)
+      refuse(
+        table.label,
+        `no row has both "${unseen.name}" and every input, so there is nothing to fit.`,
+      );
+    return runs;
+  });
 }
 
 /** A table to score a model on, which may lack some of the outputs. */
@@ -92,17 +116,11 @@ export function readTestRuns(
   outputs: readonly string[],
 ): Runs {
   const anyPresent = outputs.some((name) => table.has(name));
-  const absent = (name: string): OutputColumns => ({
-    name,
-    values: new Float64Array(table.rowCount).fill(Number.NaN),
-    sd: undefined,
-    slopes: [],
-  });
   const runs = usableRows(
     table,
     inputs,
     outputs.map((name) =>
-      anyPresent && !table.has(name) ? absent(name) : readOutput(table, name, inputs),
+      anyPresent && !table.has(name) ? absentOutput(table, name) : readOutput(table, name, inputs),
     ),
   );
   if (runs.lines.length === 0)

@@ -2,9 +2,11 @@ import { weightedField } from "../gp/field.js";
 import type { KernelName } from "../gp/kernels.js";
 import { VALUE } from "../gp/sites.js";
 import { mean, row, vector } from "../linalg/index.js";
+import type { Coupling } from "../mvgp/layout.js";
 import { tableOf } from "../table/table.js";
 import { type Assembly, type Level, partOf } from "./assemble.js";
 import { valueNoise } from "./marginals.js";
+import { priorMoments } from "./moments.js";
 import { noiseClassOf } from "./observe.js";
 import type { GradientForm, Method } from "./options.js";
 import { rhoCoefficients } from "./priors.js";
@@ -25,7 +27,7 @@ export interface GradientSummary {
 export interface OutputSummary {
   readonly rows: number;
   readonly method: Method;
-  /** The number of inducing points, for a sparse method. */
+  /** The number of inducing points, for a sparse method; over all latent processes, if coupled. */
   readonly inducing?: number;
   /** The most probable kernel and hyperparameters. On an upper level they are the discrepancy's. */
   readonly kernel: KernelName;
@@ -40,6 +42,9 @@ export interface OutputSummary {
   /** The largest share of its diagonal that was added to a covariance matrix to factorise it. */
   readonly jitter: number;
   readonly gradients?: GradientSummary;
+  /** Where outputs are coupled: how, and the learned correlation with each of them. */
+  readonly coupling?: Coupling["kind"];
+  readonly correlations?: Readonly<Record<string, number>>;
   /** On an upper level: ρ, averaged over this level's rows. It is 0 if no lower level helps. */
   readonly rho?: number;
   /** The level that ρ multiplies. */
@@ -57,6 +62,7 @@ export interface LevelSummary<Output extends string = string> {
   readonly method: Method;
   /** Summed over the outputs, in the user's units and without priors; the bound, for `vfe`. */
   readonly logLikelihood: number;
+  /** An output that the level lacks has no entry. */
   readonly outputs: Readonly<Record<Output, OutputSummary>>;
 }
 
@@ -71,7 +77,8 @@ export interface Summary<Output extends string = string> {
 export function summarise(model: Assembly): Summary {
   const levels = model.levels.map((level): LevelSummary => {
     const { source, rows, skipped, parts } = level.record;
-    const outputs = model.record.outputs.map((_, output) => summariseOutput(model, level, output));
+    const present = level.parts.flatMap((part) => part.outputs).sort((a, b) => a - b);
+    const outputs = present.map((output) => summariseOutput(model, level, output));
     return {
       source,
       rows,
@@ -79,7 +86,7 @@ export function summarise(model: Assembly): Summary {
       method: outputs.reduce((largest, other) => (other.rows > largest.rows ? other : largest))
         .method,
       logLikelihood: parts.reduce((total, part) => total + part.score.logLikelihood, 0),
-      outputs: tableOf(model.record.outputs.map((name, output) => [name, outputs[output]])),
+      outputs: tableOf(present.map((output, k) => [model.record.outputs[output], outputs[k]])),
     };
   });
   return {
@@ -92,21 +99,25 @@ export function summarise(model: Assembly): Summary {
 function summariseOutput(model: Assembly, level: Level, output: number): OutputSummary {
   const { inputs, inputScales } = model.record;
   const part = partOf(level, output);
-  const { best, members, method, counts, inducing, gradients } = part.record;
+  const { best, members, method, counts, inducing, gradients, coupling } = part.record;
   const position = part.outputs.indexOf(output);
   const { scale } = level.record.scales[output];
+  const moments = priorMoments(part.record, position, inputs.length);
   return {
     rows: counts[position],
     method,
     ...(inducing && { inducing: inducing.sites.count }),
     kernel: best.kernel,
-    variance: scale ** 2 * Math.exp(best.parameters[0]),
+    variance: scale ** 2 * moments.covariance(position),
     lengthScales: tableOf(
-      inputs.map((name, axis) => [
-        name,
-        inputScales[axis].scale * Math.exp(best.parameters[1 + axis]),
-      ]),
+      inputs.map((name, axis) => [name, inputScales[axis].scale * moments.length(axis)]),
     ),
+    ...(coupling && {
+      coupling: coupling.kind,
+      correlations: tableOf(
+        part.outputs.map((other, k) => [model.record.outputs[other], moments.correlation(k)]),
+      ),
+    }),
     noise: scale * Math.sqrt(valueNoise(part, position, false)),
     averaged: members.length,
     widening: part.record.widening,

@@ -1,17 +1,18 @@
+import { sum } from "../linalg/index.js";
 import { openColumns } from "../table/columns.js";
-import { chooseMethod, requestedMethods } from "./methods.js";
+import { chooseMethod, requestedCoupling, requestedMethods } from "./methods.js";
 import { observe, type ScaledRuns, slopesOf } from "./observe.js";
-import { invalidOption, type Settings } from "./options.js";
+import { invalidOption, type Method, type Settings } from "./options.js";
 import type { Foundation } from "./priors.js";
 import type { ModelRecord } from "./record.js";
-import { type Runs, slopeSizes } from "./runs.js";
+import { isObserved, type Runs, slopeSizes } from "./runs.js";
 import { completeColumns, hull, outputScale, type Scale, scalePoints } from "./scaling.js";
 import { hasFreeMean } from "./training/hypothesis.js";
 import type { Task } from "./training/task.js";
 
 type Frame = Pick<ModelRecord, "inputs" | "outputs" | "inputScales">;
 
-/** The tasks of every level. Whatever is too large is refused here, before any time is spent. */
+/** A task for each output of every level. Whatever is too large is refused here, before any time is spent. */
 export function planTasks(
   frame: Frame,
   runs: readonly Runs[],
@@ -37,11 +38,13 @@ export function planTasks(
     settings.gradients === "indirect" || settings.gradients === "cokriging"
       ? settings.gradients
       : "direct";
+  const coupling = requestedCoupling(settings, frame.outputs.length);
   const spans = inputScales.map(({ scale }) => scale);
 
   let below: Scale[][] = [];
   return runs.map((own, level) => {
     const ownScales = own.outputs.map((columns, output) => {
+      if (!isObserved(columns)) return below.at(-1)?.[output] ?? { offset: 0, scale: 1 };
       const fallback = below.at(-1)?.[output].scale ?? Math.hypot(...slopeSizes(columns, spans));
       return outputScale(columns.values.filter(Number.isFinite), centre, fallback);
     });
@@ -66,22 +69,29 @@ export function planTasks(
       form,
       isTop: level === runs.length - 1,
     } as const;
-    return frame.outputs.map((_, output): Task => {
+    const singles = frame.outputs.map((_, output) => {
       const slopes = slopesOf(table, [output]);
-      const data = observe(table, [output], slopes);
-      const rows = data.sites.points.rows;
-      const count = Math.min(
-        data.sites.count,
-        rows * (1 + (settings.indirect.directions ?? inputs.length)),
+      return { outputs: [output], slopes, data: observe(table, [output], slopes) };
+    });
+    const methodFor = (outputs: readonly number[], processes: number): Method => {
+      const perRow = 1 + (settings.indirect.directions ?? inputs.length);
+      const count = sum(
+        outputs
+          .map((output) => singles[output].data.sites)
+          .map((sites) => Math.min(sites.count, perRow * sites.points.rows)),
       );
-      const inducing = inducingPoints?.rows ?? Math.min(count, Number(settings.inducing) || 0);
-      return {
-        ...shared,
-        outputs: [output],
-        slopes,
-        data,
-        method: chooseMethod(requested[level], count, inducing, own.source),
-      };
+      const inducing =
+        processes * (inducingPoints?.rows ?? Math.min(count, Number(settings.inducing) || 0));
+      return chooseMethod(requested[level], count, inducing, own.source);
+    };
+    if (coupling) methodFor([...singles.keys()], coupling.latents * coupling.rank);
+    return singles.flatMap((single, output): Task[] => {
+      const lowerLevels = [...runs.keys()].filter(
+        (other) => other < level && isObserved(runs[other].outputs[output]),
+      );
+      return isObserved(own.outputs[output])
+        ? [{ ...shared, ...single, lowerLevels, methodFor, method: methodFor([output], 1) }]
+        : [];
     });
   });
 }

@@ -12,11 +12,11 @@ import { siteBlocks, sitesWhere } from "../gp/sites.js";
 import { mean, rootMeanSquare, standardDeviation, take } from "../linalg/index.js";
 import type { Columns } from "../table/columns.js";
 import { tableOf } from "../table/table.js";
-import type { Assembly, Part } from "./assemble.js";
+import { type Assembly, type Part, servingLevel, sourcesOf } from "./assemble.js";
 import { slopeName } from "./names.js";
 import { observe, rowValues, slopesOf } from "./observe.js";
 import { readTestRuns } from "./runs.js";
-import { scalePoints } from "./scaling.js";
+import { type Scale, scalePoints } from "./scaling.js";
 
 /** How well one output is predicted, in its own units. */
 export interface Scores {
@@ -59,8 +59,16 @@ interface Comparison {
   readonly variance: Float64Array;
 }
 
-function scoreAll({ record }: Assembly, comparisons: readonly Comparison[]): Validation {
-  const { scales } = record.levels[record.levels.length - 1];
+/** Each output's scale where the top level's predictions of it come from. */
+function topScales({ record }: Assembly): Scale[] {
+  return record.outputs.map(
+    (_, output) =>
+      record.levels[servingLevel(record, record.levels.length - 1, output)].scales[output],
+  );
+}
+
+function scoreAll(model: Assembly, comparisons: readonly Comparison[]): Validation {
+  const [{ record }, scales] = [model, topScales(model)];
   const outputs: [string, Scores][] = [];
   const derivatives: [string, Scores][] = [];
   for (const [output, name] of record.outputs.entries()) {
@@ -115,7 +123,6 @@ function compare({ posterior }: Part, data: Observations): Comparison {
 /** Scores the top level on a test table. A cell's own `_sd`, where it has one, replaces the fitted noise. */
 export function validateOn(model: Assembly, test: Columns): Validation {
   const { inputs, outputs, inputScales } = model.record;
-  const top = model.levels[model.levels.length - 1];
   const runs = readTestRuns(test, inputs, outputs);
   // Level −1 is no solver's, so these sites are of the function itself, as predictions are.
   const table = {
@@ -123,17 +130,25 @@ export function validateOn(model: Assembly, test: Columns): Validation {
     runs,
     points: scalePoints(runs.inputs, inputScales),
     inputScales,
-    scales: top.record.scales,
+    scales: topScales(model),
   };
-  const comparisons = top.parts.map((part) => {
+  const comparisons = sourcesOf(model)[model.levels.length - 1].map(({ part, outputs: served }) => {
     const trained = part.record.gradients?.slopes ?? [];
-    const slopes = slopesOf(table, part.outputs).map((slope) => ({
+    const slopes = slopesOf(table, served).map((slope) => ({
       ...slope,
       size:
         trained.find(({ output, axis }) => output === slope.output && axis === slope.axis)?.size ??
         0,
     }));
-    return compare(part, observe(table, part.outputs, slopes));
+    // Noise classes follow all of the part's outputs, served or not.
+    const data = observe(table, part.outputs, slopes);
+    return compare(
+      part,
+      selectObservations(
+        data,
+        sitesWhere(data.sites, (i) => served.includes(data.sites.output[i])),
+      ),
+    );
   });
   return scoreAll(model, comparisons);
 }

@@ -1,6 +1,7 @@
 import type { Columns } from "../table/columns.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
+import { servingLevel } from "./assemble.js";
 import { doubtWarning } from "./doubt-warning.js";
 import { slopeName } from "./names.js";
 import type { Settings } from "./options.js";
@@ -82,16 +83,27 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
         ),
       );
     }
-    const dropped = parts
-      .filter(({ gradients }) => gradients?.counts.every((count) => count === 0))
-      .flatMap(({ plans }) => plans);
+    for (const [output, name] of outputs.entries()) {
+      const serving = servingLevel(record, index, output);
+      if (serving === index) continue;
+      warnings.push(
+        `${source} has no values of "${name}", so at this level it is predicted as in ${levels[serving].source}, with error bars that leave out any difference between the two.`,
+      );
+    }
+    const dropped = parts.flatMap(({ gradients, plans }) =>
+      gradients?.slopes.length === 0 && gradients.form === "direct" ? plans : [],
+    );
     if (dropped.length > 0) {
       const names = dropped.map((plan) => outputs[plan.output]).join(", ");
       warnings.push(
         `${source}: the derivatives of ${names} are noisy and add nothing to the values, so they were left out.`,
       );
     }
-    const alone = parts.flatMap((part) => part.plans).filter((plan) => index > 0 && !plan.link);
+    const alone = parts
+      .flatMap((part) => part.plans)
+      .filter(
+        (plan) => !plan.link && index > 0 && servingLevel(record, index - 1, plan.output) < index,
+      );
     if (alone.length > 0) {
       const names = alone.map((plan) => outputs[plan.output]).join(", ");
       warnings.push(
@@ -132,7 +144,9 @@ export function extrapolationWarnings(
   columns: readonly Float64Array[],
   where: (row: number) => string,
 ): string[] {
-  const supports = record.outputs.map((_, output) => support(record, level, output));
+  const supports = record.outputs.map((_, output) =>
+    support(record, servingLevel(record, level, output), output),
+  );
   return record.inputs.flatMap((name, axis) => {
     const min = Math.max(...supports.map((ranges) => ranges[axis].min));
     const max = Math.min(...supports.map((ranges) => ranges[axis].max));

@@ -3,6 +3,7 @@ import { AerokrigError } from "../../errors.js";
 import { KERNEL_NAMES } from "../../gp/kernels.js";
 import { makeSites } from "../../gp/sites.js";
 import { type Matrix, matrix } from "../../linalg/index.js";
+import { COUPLINGS } from "../../mvgp/layout.js";
 import { GRADIENT_FORMS, METHODS, TERMS } from "../options.js";
 import type { ModelRecord } from "../record.js";
 import { decodeBytes } from "./arrays.js";
@@ -96,6 +97,9 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
       noiseScale: floats,
       noiseClass: integers,
     }),
+    coupling: z
+      .object({ kind: z.enum(COUPLINGS), latents: z.int().positive(), rank: z.int().positive() })
+      .optional(),
     gradients: z
       .object({
         form: z.enum(GRADIENT_FORMS),

@@ -25,16 +25,17 @@ const RHO_SETTLED = 0.05;
  * model that this level's table would give alone.
  */
 export function* chooseHypothesis(task: Task, pilot: Observations): Work<Trial> {
-  const lowerLevels = task.scales.length - 1;
-  const forms = lowerLevels > 0 ? [{ tilted: false }, { tilted: true }] : [{ tilted: false }];
-  const share = forms.length / (forms.length + lowerLevels);
+  const { lowerLevels } = task;
+  const forms =
+    lowerLevels.length > 0 ? [{ tilted: false }, { tilted: true }] : [{ tilted: false }];
+  const share = forms.length / (forms.length + lowerLevels.length);
   // The tilted rival keeps a useless level from taking the credit for the tilt that comes with it.
   const rivals = yield* stretch(
     0,
     share,
     forEach(forms, (form) => attempt(task, pilot, form)),
   );
-  for (let lowerLevel = lowerLevels - 1; lowerLevel >= 0; lowerLevel--) {
+  for (const lowerLevel of lowerLevels.toReversed()) {
     const linked = yield* stretch(share, 1, attempt(task, pilot, { lowerLevel, tilted: true }));
     if (helps(linked, rivals, pilot)) return linked;
   }

@@ -11,7 +11,7 @@ import { searchSpace } from "./space.js";
 import type { Hypothesis, Task } from "./task.js";
 
 /** With this many points for each trained number, the data outweigh any weak prior. */
-const PLENTY = 20;
+export const PLENTY = 20;
 
 /** Whether the trend has a constant of its own to fit. */
 export function hasFreeMean({
@@ -21,11 +21,14 @@ export function hasFreeMean({
   return settings.fixed.mean === undefined && foundation.trend.some((term) => term.constant);
 }
 
-function familyOf(
-  { foundation, form, table, slopes }: Task,
+export function familyOf(
+  { foundation, form, table, slopes, coupling }: Task,
   plans: readonly OutputPlan[],
 ): PriorFamily {
-  return priorFamily(plans, foundation, { form, level: table.level, slopes });
+  return priorFamily(plans, foundation, {
+    gradients: { form, level: table.level, slopes },
+    coupling,
+  });
 }
 
 /** What sets one hypothesis apart from another. */

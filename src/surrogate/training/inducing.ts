@@ -9,6 +9,8 @@ import {
 } from "../../gp/observations.js";
 import { gridSites, makeSites, type Sites } from "../../gp/sites.js";
 import { mean, Random, range, take, takeRows } from "../../linalg/index.js";
+import { LevelCovariance } from "../../mf/inherited.js";
+import { latentOutputs } from "../../mvgp/layout.js";
 import { greedyVariance, kMeans, randomPoints } from "../../sparse/selection.js";
 import { rowValues } from "../observe.js";
 import type { Setting } from "../record.js";
@@ -54,7 +56,12 @@ export function chooseInducing(task: Task, prior: Prior, setting: Setting): Site
 /** Those given, or as many as were asked for or as the data need. */
 function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
   const { inducing, selector, trainInducing, seed } = task.settings;
-  if (task.inducingPoints) return gridSites(task.inducingPoints, task.outputs);
+  // Latent processes know nothing of a lower level, so above one the outputs themselves must serve.
+  const outputs =
+    task.coupling && !(prior.covariance instanceof LevelCovariance)
+      ? latentOutputs(task.coupling)
+      : task.outputs;
+  if (task.inducingPoints) return gridSites(task.inducingPoints, outputs);
   const { data } = task;
   const random = new Random(seed + 3);
   const asked = typeof inducing === "number" ? inducing : undefined;
@@ -63,7 +70,11 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
     Math.max(MOST.lower, Math.floor(Math.sqrt(PASS_BUDGET / data.sites.count))),
   );
   const most = asked ?? (trainInducing ? MOST.trained : task.isTop ? affordable : MOST.lower);
-  const pool = sampleObservations(data, sitesFor(data, Math.max(2 * most, 4096)), random);
+  const pool = sampleObservations(
+    data,
+    sitesFor(data, Math.max(2 * most, 4096 / outputs.length)),
+    random,
+  );
   const points = takeRows(
     pool.sites.points,
     runStarts(pool)
@@ -74,19 +85,26 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
   const valueNoise = mean(take(noiseVariances(pool, prior.noise), rowValues(pool)));
 
   const greedy = (): Sites => {
-    const candidates = gridSites(points, task.outputs);
+    const candidates = gridSites(points, outputs);
     const tolerance = EXHAUSTED * mean(variances(prior.covariance, candidates));
-    const meanResidual = asked ? undefined : ENOUGH * valueNoise;
-    return greedyVariance(prior.covariance, candidates, { rank: most, tolerance, meanResidual })
-      .sites;
+    // Latent processes have unit variance, whatever that of the outputs.
+    const unit =
+      mean(variances(prior.covariance, candidates)) /
+      mean(variances(prior.covariance, gridSites(points, task.outputs)));
+    const meanResidual = asked ? undefined : ENOUGH * valueNoise * unit;
+    return greedyVariance(prior.covariance, candidates, {
+      rank: asked ? asked * outputs.length : most,
+      tolerance,
+      meanResidual,
+    }).sites;
   };
   if (selector === "greedy") return greedy();
-  const count = asked ?? greedy().points.rows;
+  const count = asked ?? Math.ceil(greedy().count / outputs.length);
   const lengthScales = setting.parameters.subarray(1, 1 + points.cols).map(Math.exp);
   return gridSites(
     selector === "random"
       ? randomPoints(points, count, random)
       : kMeans(points, count, lengthScales, random),
-    task.outputs,
+    outputs,
   );
 }

@@ -15,7 +15,9 @@ export function exactObjective(
   const evidence = guarded((parameters) =>
     oneStep(() => exactGradient(hypothesis.family.at({ kernel, parameters }), data)),
   );
-  // A discrepancy may be too faint for any number of rows to pin down.
-  const needsPriors = hypothesis.scarce || hypothesis.plans.some((plan) => plan.link);
+  // A discrepancy may be too faint for any number of rows to pin down, and the data see only the
+  // product of an output's variance and its loadings.
+  const needsPriors =
+    hypothesis.scarce || hypothesis.plans.length > 1 || hypothesis.plans.some((plan) => plan.link);
   return withPriors(evidence, hypothesis.space(kernel), needsPriors ? logPrior : softFloors);
 }

@@ -30,7 +30,7 @@ function scaledUp({ kernel, x, history }: Candidate, ratio: number): Start {
 
 function stoppingFor(data: Observations, isAll: boolean): Stopping {
   const { count } = data.sites;
-  const evaluations = Math.min(200, Math.max(6, Math.round(BUDGET / count ** 3)));
+  const evaluations = Math.min(600, Math.max(6, Math.round(BUDGET / count ** 3)));
   return { evaluations, tolerance: isAll && count <= 400 ? 1e-7 : isAll ? 0.01 : 0.2 };
 }
 

@@ -88,7 +88,7 @@ export function searchSpace(
     noiseOf(0, noise, scale, logVariance - 10, logVariance - (task.form === "indirect" ? 20 : 5)),
     noiseOf(1, gradientNoise, 1, -7, -4),
   ];
-  const bias = task.form === "cokriging" && task.slopes.length > 0 ? biasSpace(task, varying) : [];
+  const bias = biasSpace(task);
   return (kernel) => [
     variance,
     ...width.map((_, axis) => length(kernel, axis)),
@@ -97,8 +97,10 @@ export function searchSpace(
   ];
 }
 
-/** The length scale of the derivatives' discrepancies, then the variance of each. */
-function biasSpace({ slopes }: Task, varying: number): Hyperparameter[] {
+/** In the co-kriging form: the length scale of the derivatives' discrepancies, then the variance of each. */
+export function biasSpace({ form, slopes, idleInputs }: Task): Hyperparameter[] {
+  if (form !== "cokriging" || slopes.length === 0) return [];
+  const varying = idleInputs.filter((idle) => !idle).length;
   const around = (mean: number, sd: number, start: number): Hyperparameter => ({
     lower: mean - 5 * sd,
     upper: mean + 3 * sd,

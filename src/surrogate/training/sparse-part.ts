@@ -97,7 +97,7 @@ function* polish(
   const cost = data.sites.count * sites.count * (7 * sites.count + 1000);
   const evaluations = trainInducing
     ? Math.min(400, Math.max(30, (10 * BUDGET) / cost))
-    : Math.min(100, BUDGET / cost);
+    : Math.min(100 * task.outputs.length ** 2, BUDGET / cost);
   if (!trainInducing && (evaluations < FEWEST_EVALUATIONS || freeIndices(own).length === 0))
     return { setting, sites };
 

@@ -3,6 +3,7 @@ import type { KernelName } from "../../gp/kernels.js";
 import type { Optimum } from "../../gp/lbfgs.js";
 import type { Observations } from "../../gp/observations.js";
 import type { Matrix } from "../../linalg/index.js";
+import type { Coupling } from "../../mvgp/layout.js";
 import type { ScaledRuns, Slope } from "../observe.js";
 import type { GradientForm, Method, Settings } from "../options.js";
 import type { Foundation, PriorFamily } from "../priors.js";
@@ -21,13 +22,19 @@ export interface Task {
   readonly inducingPoints: Matrix | undefined;
   /** The output scales of every level up to this one, which is the last. */
   readonly scales: readonly (readonly Scale[])[];
+  /** The lower levels that have this output. */
+  readonly lowerLevels: readonly number[];
   readonly isTop: boolean;
   readonly outputs: readonly number[];
   readonly table: ScaledRuns;
+  /** How the outputs share latent processes, once several have been joined. */
+  readonly coupling?: Coupling;
   readonly form: GradientForm;
   readonly slopes: readonly Slope[];
   readonly data: Observations;
   readonly method: Method;
+  /** The method for some of this level's outputs together, with so many latent processes. */
+  methodFor(outputs: readonly number[], processes: number): Method;
 }
 
 /** One way to model a task: with or without a lower level. */

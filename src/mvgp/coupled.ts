@@ -1,0 +1,137 @@
+import type { Gradient, TrainableCovariance } from "../gp/covariance.js";
+import { type Expansion, kernelExpansion } from "../gp/expansion.js";
+import { type Pairs, remembered, type Sites, selectSites, sitesWhere } from "../gp/sites.js";
+import {
+  addEntries,
+  addRows,
+  addScaled,
+  type Matrix,
+  matrix,
+  range,
+  row,
+  scaleRows,
+  scope,
+  take,
+  takeEntries,
+  zeros,
+} from "../linalg/index.js";
+import { type KernelMaker, latentTerms, type Term } from "./latent.js";
+import type { Layout } from "./layout.js";
+
+/** The sites of one output within a set. */
+interface Group {
+  readonly output: number;
+  readonly indices: Int32Array;
+  readonly sites: Sites;
+}
+
+const groupsOf: (sites: Sites) => Group[] = remembered((sites: Sites) =>
+  [...new Set(sites.output)].map((output) => {
+    const indices = sitesWhere(sites, (i) => sites.output[i] === output);
+    return { output, indices, sites: selectSites(sites, indices) };
+  }),
+);
+
+/**
+ * The covariance of outputs that share latent processes: ICM, LMC and convolution processes. Each
+ * block between two outputs is a weighted sum of single-output covariances, so whatever those can
+ * do, such as derivatives, this can too. Outputs need not share points.
+ */
+export class Coupled implements TrainableCovariance {
+  readonly parameterCount: number;
+  readonly #latents: readonly ((a: number, b: number) => Term | undefined)[];
+  readonly #terms = new Map<string, Term[]>();
+
+  constructor(
+    layout: Layout,
+    outputs: readonly number[],
+    parameters: Float64Array,
+    makeKernel: KernelMaker,
+  ) {
+    this.parameterCount = layout.count;
+    this.#latents = Array.from(range(0, layout.coupling.latents), (latent) =>
+      latentTerms(layout, outputs, latent, parameters, makeKernel),
+    );
+  }
+
+  #termsOf(a: number, b: number): Term[] {
+    const terms =
+      this.#terms.get(`${a} ${b}`) ?? this.#latents.flatMap((termOf) => termOf(a, b) ?? []);
+    this.#terms.set(`${a} ${b}`, terms);
+    return terms;
+  }
+
+  /** Visits each pair of outputs that has any term, in a scratch scope. */
+  #eachBlock(
+    a: Sites,
+    b: Sites,
+    visit: (left: Group, right: Group, terms: readonly Term[]) => void,
+  ): void {
+    for (const left of groupsOf(a)) {
+      for (const right of groupsOf(b)) {
+        const terms = this.#termsOf(left.output, right.output);
+        if (terms.length > 0) scope(() => visit(left, right, terms));
+      }
+    }
+  }
+
+  between(a: Sites, b: Sites): Matrix {
+    const result = zeros(a.count, b.count);
+    this.#eachBlock(a, b, (left, right, [first, ...rest]) => {
+      const total = scaleRows(first.kernel.between(left.sites, right.sites), first.weight);
+      for (const { weight, kernel } of rest)
+        scope(() => addRows(total, weight, kernel.between(left.sites, right.sites)));
+      addEntries(result, left.indices, right.indices, total);
+    });
+    return result;
+  }
+
+  entries(sites: Sites, { left, right }: Pairs): Float64Array {
+    const result = new Float64Array(left.length);
+    const all = range(0, left.length);
+    this.#eachBlock(sites, sites, (a, b, terms) => {
+      const own = all.filter(
+        (k) => sites.output[left[k]] === a.output && sites.output[right[k]] === b.output,
+      );
+      const pairs = { left: own.map((k) => left[k]), right: own.map((k) => right[k]) };
+      for (const { weight, kernel } of terms) {
+        for (const [k, entry] of kernel.entries(sites, pairs).entries())
+          result[own[k]] += weight * entry;
+      }
+    });
+    return result;
+  }
+
+  expand(sites: Sites, weights: Float64Array): Expansion {
+    return kernelExpansion(this, sites, weights);
+  }
+
+  addGradient(a: Sites, b: Sites, weights: Matrix, into: Gradient): void {
+    this.#eachBlock(a, b, (left, right, terms) => {
+      const own = takeEntries(weights, left.indices, right.indices);
+      for (const { weight, kernel, chain } of terms) {
+        const parameters = new Float64Array(kernel.parameterCount);
+        const points = into.points && matrix(left.sites.points.rows, a.points.cols);
+        kernel.addGradient(left.sites, right.sites, own, { parameters, points });
+        chain(parameters, into.parameters);
+        for (let p = 0; into.points && points && p < points.rows; p++) {
+          addScaled(
+            row(into.points, a.point[left.indices[left.sites.first[p]]]),
+            weight,
+            row(points, p),
+          );
+        }
+      }
+    });
+  }
+
+  addDiagonalGradient(sites: Sites, weights: Float64Array, into: Float64Array): void {
+    for (const group of groupsOf(sites)) {
+      for (const { kernel, chain } of this.#termsOf(group.output, group.output)) {
+        const parameters = new Float64Array(kernel.parameterCount);
+        kernel.addDiagonalGradient(group.sites, take(weights, group.indices), parameters);
+        chain(parameters, into);
+      }
+    }
+  }
+}
