@@ -41,7 +41,7 @@ export interface Solution {
 }
 
 /** The least share of the prior variance that a posterior keeps, since rounding hides anything less. */
-const LEAST_VARIANCE = 1e-15;
+export const LEAST_VARIANCE = 1e-15;
 
 /** The process that a {@link Solution} describes. */
 export class Conditioned implements Process, Covariance {

@@ -11,7 +11,6 @@ import {
   clearUpper,
   copy,
   diagonal,
-  dot,
   forwardSolve,
   forwardSolveRows,
   inverseFromFactor,
@@ -23,38 +22,20 @@ import {
   product,
   scaleRows,
   scope,
-  times,
   transpose,
   transposeTimes,
   zeros,
 } from "../linalg/index.js";
 import { Conditioned } from "./conditioned.js";
-import {
-  type Evaluation,
-  type HeldOut,
-  LOG_2PI,
-  type Posterior,
-  type Prior,
-  type Score,
-} from "./inference.js";
+import type { Evaluation, HeldOut, Posterior, Prior, Score } from "./inference.js";
 import { leaveRunsOut } from "./leave-out.js";
 import { addNoiseGradient, noiseVariances, type Observations } from "./observations.js";
+import { keepRegression, type Regression, regress } from "./regression.js";
 
-// The data's covariance is C = K + H Hᵀ, where K includes the noise and K = L Lᵀ. The linear terms
-// are kept out of K, whose conditioning their wide prior would ruin.
-
-interface Factored extends Score {
+/** With L as the Cholesky factor of K, noise included. */
+interface Factored extends Regression {
   readonly jitter: number;
-  /** L. */
   readonly factor: Matrix;
-  /** Fᵀ, with F = L⁻¹H. */
-  readonly whitenedDesign: Matrix;
-  /** R, with R Rᵀ = I + FᵀF. */
-  readonly linearFactor: Matrix;
-  /** b, the posterior mean of the linear weights. */
-  readonly linear: Float64Array;
-  /** L⁻¹(y − offset − H b). */
-  readonly residual: Float64Array;
 }
 
 function factorise(prior: Prior, data: Observations, firstJitter: number): Factored {
@@ -65,29 +46,11 @@ function factorise(prior: Prior, data: Observations, firstJitter: number): Facto
     firstJitter,
   );
   const { features, offset } = prior.basis.at(sites);
-  const whitenedDesign = forwardSolveRows(factor, transpose(features));
-  const linearFactor = choleskyWithJitter(() =>
-    addRowGram(addDiagonal(zeros(features.cols, features.cols), 1), 1, whitenedDesign),
-  ).factor;
-  const residual = forwardSolve(factor, addScaled(data.values.slice(), -1, offset));
-  const linear = backSolve(
-    linearFactor,
-    forwardSolve(linearFactor, times(whitenedDesign, residual)),
-  );
-  addScaled(residual, -1, transposeTimes(whitenedDesign, linear));
-
-  const logLikelihood =
-    -0.5 * (dot(residual, residual) + logDeterminant(factor) + sites.count * LOG_2PI);
-  const evidence = logLikelihood - 0.5 * (dot(linear, linear) + logDeterminant(linearFactor));
+  const whitened = forwardSolve(factor, addScaled(data.values.slice(), -1, offset));
   return {
     jitter,
     factor,
-    whitenedDesign,
-    linearFactor,
-    linear,
-    residual,
-    logLikelihood,
-    evidence,
+    ...regress(forwardSolveRows(factor, transpose(features)), whitened, logDeterminant(factor)),
   };
 }
 
@@ -150,12 +113,7 @@ export class ExactPosterior extends Conditioned implements Posterior {
   constructor(prior: Prior, data: Observations, firstJitter = 0) {
     const fitted = scope(() => {
       const all = factorise(prior, data, firstJitter);
-      return {
-        ...all,
-        factor: keep(all.factor),
-        whitenedDesign: keep(all.whitenedDesign),
-        linearFactor: keep(all.linearFactor),
-      };
+      return { ...keepRegression(all), factor: keep(all.factor) };
     });
     const { whitenedDesign } = fitted;
     super(prior, {

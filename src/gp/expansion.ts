@@ -81,10 +81,11 @@ export function evaluate(expansion: Expansion, sites: Sites): Float64Array {
 
 function evaluateBlock(expansion: Expansion, sites: Sites): Float64Array {
   const result = new Float64Array(sites.count);
-  for (const term of expansion.kernels) {
-    scope(() =>
-      addScaled(result, 1, times(term.covariance.between(sites, term.sites), term.weights)),
-    );
+  for (const { covariance, sites: anchors, weights } of expansion.kernels) {
+    const sums =
+      covariance.times?.(sites, anchors, weights) ??
+      scope(() => times(covariance.between(sites, anchors), weights));
+    addScaled(result, 1, sums);
   }
   for (const [field, weight] of expansion.fields) addScaled(result, weight, fieldAt(field, sites));
   for (const [factor, inner] of expansion.products) {

@@ -5,6 +5,7 @@ import {
   addEntries,
   addRows,
   addScaled,
+  dot,
   type Matrix,
   matrix,
   range,
@@ -13,10 +14,12 @@ import {
   scope,
   take,
   takeEntries,
+  times,
   zeros,
 } from "../linalg/index.js";
 import { type KernelMaker, latentTerms, type Term } from "./latent.js";
 import type { Layout } from "./layout.js";
+import { placesOf } from "./places.js";
 
 /** The sites of one output within a set. */
 interface Group {
@@ -40,7 +43,8 @@ const groupsOf: (sites: Sites) => Group[] = remembered((sites: Sites) =>
 export class Coupled implements TrainableCovariance {
   readonly parameterCount: number;
   readonly #latents: readonly ((a: number, b: number) => Term | undefined)[];
-  readonly #terms = new Map<string, Term[]>();
+
+  readonly #smoothed: boolean;
 
   constructor(
     layout: Layout,
@@ -49,16 +53,14 @@ export class Coupled implements TrainableCovariance {
     makeKernel: KernelMaker,
   ) {
     this.parameterCount = layout.count;
+    this.#smoothed = layout.smoothed;
     this.#latents = Array.from(range(0, layout.coupling.latents), (latent) =>
       latentTerms(layout, outputs, latent, parameters, makeKernel),
     );
   }
 
   #termsOf(a: number, b: number): Term[] {
-    const terms =
-      this.#terms.get(`${a} ${b}`) ?? this.#latents.flatMap((termOf) => termOf(a, b) ?? []);
-    this.#terms.set(`${a} ${b}`, terms);
-    return terms;
+    return this.#latents.flatMap((termOf) => termOf(a, b) ?? []);
   }
 
   /** Visits each pair of outputs that has any term, in a scratch scope. */
@@ -104,6 +106,39 @@ export class Coupled implements TrainableCovariance {
 
   expand(sites: Sites, weights: Float64Array): Expansion {
     return kernelExpansion(this, sites, weights);
+  }
+
+  /** Unless outputs are smoothed, all their blocks share one fill of each latent kernel. */
+  times(a: Sites, b: Sites, weights: Float64Array): Float64Array {
+    const result = new Float64Array(a.count);
+    if (this.#smoothed) {
+      this.#eachBlock(a, b, (left, right, terms) => {
+        const own = take(weights, right.indices);
+        for (const { weight, kernel } of terms) {
+          const sums = scope(() => times(kernel.between(left.sites, right.sites), own));
+          for (const [k, i] of left.indices.entries()) result[i] += weight * sums[k];
+        }
+      });
+      return result;
+    }
+    const [rows, cols] = [placesOf(a), placesOf(b)];
+    for (const termOf of this.#latents) {
+      let fill: Matrix | undefined;
+      scope(() => {
+        for (const left of groupsOf(a)) {
+          const folded = new Float64Array(cols.sites.count);
+          for (const right of groupsOf(b)) {
+            const term = termOf(left.output, right.output);
+            if (!term) continue;
+            fill ??= term.kernel.between(rows.sites, cols.sites);
+            for (const j of right.indices) folded[cols.index[j]] += term.weight * weights[j];
+          }
+          for (const i of fill ? left.indices : [])
+            result[i] += dot(folded, row(fill as Matrix, rows.index[i]));
+        }
+      });
+    }
+    return result;
   }
 
   addGradient(a: Sites, b: Sites, weights: Matrix, into: Gradient): void {

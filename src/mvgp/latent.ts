@@ -1,4 +1,5 @@
 import type { TrainableCovariance } from "../gp/covariance.js";
+import { remembered } from "../gp/sites.js";
 import { dot, range, vector } from "../linalg/index.js";
 import { type Layout, latentOutput } from "./layout.js";
 
@@ -97,8 +98,9 @@ export function latentTerms(
       },
     };
   };
+  const between = remembered((left: View) => remembered((right: View) => termOf(left, right)));
   return (a, b) => {
     const [left, right] = [views.get(a), views.get(b)];
-    return left && right && termOf(left, right);
+    return left && right && between(left)(right);
   };
 }

@@ -5,7 +5,9 @@ import { invalidOption, type Method, type Settings } from "./options.js";
 
 /** Up to this many sites, `auto` is exact. */
 const AUTO_EXACT_SITES = 2500;
-/** Training an exact level holds two n × n matrices, which must fit in 4 GB. */
+/** Coupled outputs stay exact for longer, since they stand in for several models. */
+const AUTO_COUPLED_FACTOR = 1.6;
+/** Training an exact level holds two n × n matrices, and Kronecker algebra up to eight, which must fit in 4 GB. */
 const MOST_EXACT_SITES = 12_000;
 /** A model file holds an m × m triangle for each output, and must stay within one string. */
 const MOST_INDUCING = 5000;
@@ -29,18 +31,28 @@ export function requestedMethods(settings: Settings, levels: number): ("auto" | 
     : methods;
 }
 
-/** The method for so many sites, refused if it cannot take them. */
+/** How large a part is. */
+export interface Size {
+  readonly sites: number;
+  readonly outputs: number;
+  /** Whether Kronecker algebra makes all its outputs cost as one. */
+  readonly separable: boolean;
+}
+
+/** The method for a part, refused if it cannot take one so large. */
 export function chooseMethod(
   requested: "auto" | Method,
-  sites: number,
+  { sites, outputs, separable }: Size,
   inducing: number,
   source: string,
 ): Method {
-  const method = requested === "auto" ? (sites <= AUTO_EXACT_SITES ? "exact" : "vfe") : requested;
-  if (method === "exact" && sites > MOST_EXACT_SITES) {
+  const quick = AUTO_EXACT_SITES * (separable ? outputs : Math.min(outputs, AUTO_COUPLED_FACTOR));
+  const most = MOST_EXACT_SITES * (separable ? outputs / 2 : 1);
+  const method = requested === "auto" ? (sites <= quick ? "exact" : "vfe") : requested;
+  if (method === "exact" && sites > most) {
     throw new AerokrigError(
       "too-large",
-      `${source}: ${sites} observations are too many for method exact, which takes ${MOST_EXACT_SITES}. Use vfe, or leave the method at auto.`,
+      `${source}: ${sites} observations are too many for method exact, which takes ${most}. Use vfe, or leave the method at auto.`,
     );
   }
   if (method !== "exact" && inducing > MOST_INDUCING) {

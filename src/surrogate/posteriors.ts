@@ -4,6 +4,7 @@ import { Mixture } from "../gp/mixture.js";
 import { InducingPosterior } from "../sparse/posterior.js";
 import { inducingModel } from "../sparse/projection.js";
 import { RULES } from "../sparse/rules.js";
+import { exactAlgebra } from "./exact-algebra.js";
 import { type Foundation, priorFamily } from "./priors.js";
 import type { PartRecord } from "./record.js";
 
@@ -11,18 +12,25 @@ import type { PartRecord } from "./record.js";
 export function posteriorOf(record: PartRecord, foundation: Foundation): Posterior {
   const { method, members, inducing } = record;
   const family = priorFamily(record.plans, foundation, record);
-  const posteriors = members.map((member) =>
-    inducing && method !== "exact"
-      ? new InducingPosterior(
-          inducingModel(family.at(member), RULES[method], inducing.sites, member.jitter),
-          inducing.weights,
-        )
-      : new ExactPosterior(family.at(member), record.sample, member.jitter),
-  );
-  if (members.length === 1) return posteriors[0];
+  if (inducing && method !== "exact") {
+    const model = inducingModel(
+      family.at(members[0]),
+      RULES[method],
+      inducing.sites,
+      members[0].jitter,
+    );
+    return new InducingPosterior(model, inducing.weights);
+  }
+  const { sample, widening } = record;
+  if (members.length === 1)
+    return exactAlgebra(family.separable, sample).posterior(
+      family.at(members[0]),
+      sample,
+      members[0].jitter,
+    );
   return new Mixture(
-    posteriors,
+    members.map((member) => new ExactPosterior(family.at(member), sample, member.jitter)),
     members.map((member) => member.weight),
-    record.widening,
+    widening,
   );
 }

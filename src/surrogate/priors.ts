@@ -10,6 +10,7 @@ import { Stationary } from "../gp/stationary.js";
 import { Inherited, LevelCovariance } from "../mf/inherited.js";
 import { Coupled } from "../mvgp/coupled.js";
 import { type Coupling, Layout } from "../mvgp/layout.js";
+import { isSeparable } from "./exact-algebra.js";
 import type { GradientRecord, OutputPlan, Setting } from "./record.js";
 import { type ScaledTerm, scaledField, type Term } from "./terms.js";
 
@@ -25,6 +26,8 @@ export interface Foundation {
 /** The priors of one part, over all settings of its hyperparameters. */
 export interface PriorFamily {
   readonly basis: Basis;
+  /** Whether the covariance is B ⊗ Kₓ. */
+  readonly separable: boolean;
   at(setting: Setting): Prior;
 }
 
@@ -82,6 +85,7 @@ export function priorFamily(
   );
   return {
     basis,
+    separable: isSeparable(structure.coupling) && inherited.length === 0,
     at: ({ kernel, parameters }) => {
       const count = parameters.length - 2 * plans.length;
       const own = ownCovariance(

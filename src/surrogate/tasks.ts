@@ -1,5 +1,7 @@
 import { sum } from "../linalg/index.js";
+import { isIsotopic } from "../mvgp/kronecker-root.js";
 import { openColumns } from "../table/columns.js";
+import { isSeparable } from "./exact-algebra.js";
 import { chooseMethod, requestedCoupling, requestedMethods } from "./methods.js";
 import { observe, type ScaledRuns, slopesOf } from "./observe.js";
 import { invalidOption, type Method, type Settings } from "./options.js";
@@ -73,7 +75,11 @@ export function planTasks(
       const slopes = slopesOf(table, [output]);
       return { outputs: [output], slopes, data: observe(table, [output], slopes) };
     });
-    const methodFor = (outputs: readonly number[], processes: number): Method => {
+    const methodFor = (
+      outputs: readonly number[],
+      processes: number,
+      separable = false,
+    ): Method => {
       const perRow = 1 + (settings.indirect.directions ?? inputs.length);
       const count = sum(
         outputs
@@ -82,9 +88,19 @@ export function planTasks(
       );
       const inducing =
         processes * (inducingPoints?.rows ?? Math.min(count, Number(settings.inducing) || 0));
-      return chooseMethod(requested[level], count, inducing, own.source);
+      return chooseMethod(
+        requested[level],
+        { sites: count, outputs: outputs.length, separable },
+        inducing,
+        own.source,
+      );
     };
-    if (coupling) methodFor([...singles.keys()], coupling.latents * coupling.rank);
+    if (coupling) {
+      const all = [...singles.keys()];
+      const separable =
+        isSeparable(coupling) && isIsotopic(observe(table, all, slopesOf(table, all)), all.length);
+      methodFor(all, coupling.latents * coupling.rank, separable);
+    }
     return singles.flatMap((single, output): Task[] => {
       const lowerLevels = [...runs.keys()].filter(
         (other) => other < level && isObserved(runs[other].outputs[output]),

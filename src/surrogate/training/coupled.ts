@@ -15,6 +15,7 @@ import {
   vector,
 } from "../../linalg/index.js";
 import { type Coupling, Layout } from "../../mvgp/layout.js";
+import { isSeparable, thrift } from "../exact-algebra.js";
 import { observe } from "../observe.js";
 import { sampleCorrelation } from "./correlation.js";
 import { inForm } from "./forms.js";
@@ -37,9 +38,12 @@ export function* couple(singles: readonly Settled[], coupling: Coupling): Work<S
   const slopes = tasks.flatMap((task) => task.slopes);
   const form = tasks.find((task) => task.form !== "direct")?.form ?? "direct";
   const { table, settings } = tasks[0];
-  const method = tasks[0].methodFor(outputs, coupling.latents * coupling.rank);
+  const plans = singles.flatMap(({ trial }) => trial.hypothesis.plans);
+  const data = observe(table, outputs, slopes);
+  const saving = thrift(isSeparable(coupling) && !plans.some(({ link }) => link), data);
+  const method = tasks[0].methodFor(outputs, coupling.latents * coupling.rank, saving > 1);
   const task = inForm(
-    { ...tasks[0], outputs, slopes, form, coupling, method, data: observe(table, outputs, slopes) },
+    { ...tasks[0], outputs, slopes, form, coupling, method, data, thrift: saving },
     [],
   );
 
@@ -58,7 +62,6 @@ export function* couple(singles: readonly Settled[], coupling: Coupling): Work<S
   const spaces = new Map<KernelName, Hyperparameter[]>(
     kernels.map((kernel) => [kernel, coupledSpace(task, singles, kernel, correlation)]),
   );
-  const plans = singles.flatMap(({ trial }) => trial.hypothesis.plans);
   const hypothesis: Hypothesis = {
     plans,
     family: familyOf(task, plans),

@@ -1,4 +1,4 @@
-import { ExactPosterior, exactEvidence } from "../../gp/exact.js";
+import { ExactPosterior } from "../../gp/exact.js";
 import { freeIndices, logPrior } from "../../gp/hyperparameters.js";
 import { type HeldOut, Z_95 } from "../../gp/inference.js";
 import { Mixture, normalisedWeights } from "../../gp/mixture.js";
@@ -6,6 +6,7 @@ import type { Observations } from "../../gp/observations.js";
 import { plausibleValues } from "../../gp/plausible.js";
 import { forEach, type Work } from "../../gp/work.js";
 import { Random, vector } from "../../linalg/index.js";
+import { exactAlgebra } from "../exact-algebra.js";
 import { rowValues } from "../observe.js";
 import type { PartRecord, Setting } from "../record.js";
 import { exactObjective } from "./objective.js";
@@ -31,7 +32,10 @@ export function* inferExactly(
 ): Work<Inferred> {
   const { data } = task;
   const best = { kernel: candidates[0].kernel, parameters: candidates[0].x };
-  const { score, jitter } = new ExactPosterior(hypothesis.family.at(best), data);
+  const { score, jitter } = exactAlgebra(hypothesis.family.separable, data).posterior(
+    hypothesis.family.at(best),
+    data,
+  );
   if (!hypothesis.scarce || data.sites.count > MOST_AVERAGED_SITES) {
     return { best, score, members: [{ ...best, weight: 1, jitter }], widening: 1 };
   }
@@ -92,8 +96,10 @@ function* drawSettings(task: Task, hypothesis: Hypothesis, mode: Candidate): Wor
   const space = hypothesis.space(kernel);
   if (freeIndices(space).length === 0) return [{ kernel, parameters: mode.x }];
   const value = (parameters: Float64Array): number =>
-    exactEvidence(hypothesis.family.at({ kernel, parameters }), data) +
-    logPrior(space, parameters).value;
+    exactAlgebra(hypothesis.family.separable, data).evidence(
+      hypothesis.family.at({ kernel, parameters }),
+      data,
+    ) + logPrior(space, parameters).value;
   const posterior = { space, value, objective: exactObjective(hypothesis, kernel, data) };
   const draws = yield* plausibleValues(posterior, mode, PAIRS, new Random(task.settings.seed + 2));
   return draws.map((parameters) => ({ kernel, parameters }));

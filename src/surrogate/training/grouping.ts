@@ -1,8 +1,8 @@
-import { exactEvidence } from "../../gp/exact.js";
 import { type Observations, selectObservations } from "../../gp/observations.js";
 import { sitesWhere } from "../../gp/sites.js";
 import { forEach, type Work } from "../../gp/work.js";
 import { sum } from "../../linalg/index.js";
+import { exactAlgebra } from "../exact-algebra.js";
 import { fullCoupling, MOST_COUPLED, requestedCoupling } from "../methods.js";
 import { STRONG_EVIDENCE } from "./choose.js";
 import { sampleCorrelation } from "./correlation.js";
@@ -56,7 +56,10 @@ function mayHelp(a: Settled, b: Settled): boolean {
 function* coupleIfItPays(set: readonly Settled[]): Work<Settled[]> {
   if (set.length === 1) return [...set];
   const evidence = ({ trial }: Settled, data: Observations): number =>
-    exactEvidence(trial.hypothesis.family.at(settingOf(trial.found[0])), data);
+    exactAlgebra(trial.hypothesis.family.separable, data).evidence(
+      trial.hypothesis.family.at(settingOf(trial.found[0])),
+      data,
+    );
   const [icm, lmc] = yield* forEach(["icm", "lmc"] as const, (kind) =>
     couple(set, fullCoupling(kind, set.length)),
   );

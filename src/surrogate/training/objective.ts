@@ -1,9 +1,9 @@
-import { exactGradient } from "../../gp/exact.js";
 import { guarded, logPrior, softFloors, withPriors } from "../../gp/hyperparameters.js";
 import type { KernelName } from "../../gp/kernels.js";
 import type { Objective } from "../../gp/lbfgs.js";
 import type { Observations } from "../../gp/observations.js";
 import { oneStep } from "../../gp/work.js";
+import { exactAlgebra } from "../exact-algebra.js";
 import type { Hypothesis } from "./task.js";
 
 /** The exact evidence of some data, with the priors where data are scarce. */
@@ -12,8 +12,9 @@ export function exactObjective(
   kernel: KernelName,
   data: Observations,
 ): Objective {
+  const { gradient } = exactAlgebra(hypothesis.family.separable, data);
   const evidence = guarded((parameters) =>
-    oneStep(() => exactGradient(hypothesis.family.at({ kernel, parameters }), data)),
+    oneStep(() => gradient(hypothesis.family.at({ kernel, parameters }), data)),
   );
   // A discrepancy may be too faint for any number of rows to pin down, and the data see only the
   // product of an output's variance and its loadings.

@@ -28,10 +28,12 @@ function scaledUp({ kernel, x, history }: Candidate, ratio: number): Start {
   };
 }
 
-function stoppingFor(data: Observations, isAll: boolean): Stopping {
-  const { count } = data.sites;
+function stoppingFor(task: Task, data: Observations): Stopping {
+  const [count, isAll] = [data.sites.count / (task.thrift ?? 1), data === task.data];
   const evaluations = Math.min(600, Math.max(6, Math.round(BUDGET / count ** 3)));
-  return { evaluations, tolerance: isAll && count <= 400 ? 1e-7 : isAll ? 0.01 : 0.2 };
+  // Loadings and smoothing widths trade off along flat ridges, where a small gain is a long move.
+  const precise = task.coupling && count <= 150 ? 1e-11 : 1e-7;
+  return { evaluations, tolerance: isAll && count <= 400 ? precise : isAll ? 0.01 : 0.2 };
 }
 
 /** Takes the pilot's optima to more of the data: all of it for an exact method, or else a sample. */
@@ -43,16 +45,20 @@ export function* refine(
 ): Work<Candidate[]> {
   const all = task.data;
   const sampleOf = (size: number): Observations =>
-    sampleObservations(all, size, new Random(task.settings.seed + 1));
+    sampleObservations(
+      all,
+      Math.max(size * (task.thrift ?? 1), pilot.sites.count),
+      new Random(task.settings.seed + 1),
+    );
   const climbOn = (data: Observations, from: Observations, candidate: Candidate): Work<Candidate> =>
     climb(
       hypothesis,
       scaledUp(candidate, data.sites.count / from.sites.count),
       data,
-      stoppingFor(data, data === all),
+      stoppingFor(task, data),
     );
 
-  const sample = sampleOf(Math.max(TRAINING_SITES, pilot.sites.count));
+  const sample = sampleOf(TRAINING_SITES);
   const split = task.method === "exact" && sample !== all ? 0.3 : 1;
   const margin = Math.max(6, CONTENDER_GAP * pilot.sites.count);
   const contenders = found.filter(({ value }, k) => k === 0 || value > found[0].value - margin);

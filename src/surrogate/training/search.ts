@@ -15,12 +15,13 @@ import type { Candidate, Hypothesis, Task } from "./task.js";
 const PILOT = { sites: 250, runs: 12 };
 
 /** The small sample of a task's data on which choices are made. */
-export const pilotOf: (task: Task) => Observations = remembered(({ data, settings }: Task) =>
-  sampleObservations(
-    data,
-    Math.max(PILOT.sites, sitesFor(data, PILOT.runs)),
-    new Random(settings.seed),
-  ),
+export const pilotOf: (task: Task) => Observations = remembered(
+  ({ data, settings, thrift = 1 }: Task) =>
+    sampleObservations(
+      data,
+      Math.max(thrift * PILOT.sites, sitesFor(data, PILOT.runs)),
+      new Random(settings.seed),
+    ),
 );
 
 /** Where a search begins. */

@@ -29,12 +29,14 @@ export interface Task {
   readonly table: ScaledRuns;
   /** How the outputs share latent processes, once several have been joined. */
   readonly coupling?: Coupling;
+  /** How many of its sites cost as much as one does in dense algebra, if not 1. */
+  readonly thrift?: number;
   readonly form: GradientForm;
   readonly slopes: readonly Slope[];
   readonly data: Observations;
   readonly method: Method;
   /** The method for some of this level's outputs together, with so many latent processes. */
-  methodFor(outputs: readonly number[], processes: number): Method;
+  methodFor(outputs: readonly number[], processes: number, separable?: boolean): Method;
 }
 
 /** One way to model a task: with or without a lower level. */
