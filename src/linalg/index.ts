@@ -1,5 +1,5 @@
 export * from "./cholesky.js";
-export * from "./eigen.js";
+export * from "./eigen/symmetric.js";
 export * from "./elementwise.js";
 export { scope } from "./heap.js";
 export { threadCount, withThreads } from "./jobs.js";

@@ -8,8 +8,15 @@ const KERNELS = [
   "choleskyTask",
   "radialFillTask",
   "radialSumsTask",
+  "reflectorTask",
+  "symmetricTimesTask",
+  "partnerTask",
+  "implicitQlTask",
+  "secularRootsTask",
+  "secularWeightsTask",
+  "secularVectorsTask",
 ] as const;
-type KernelName = (typeof KERNELS)[number];
+export type KernelName = (typeof KERNELS)[number];
 type Kernels = Record<KernelName, (...args: number[]) => void>;
 
 /** Independent tasks of one kernel. Results never depend on which thread does which task. */

@@ -17,6 +17,7 @@ import {
   radialFill,
   radialSums,
   scope,
+  symmetricEigen,
   threadCount,
   withThreads,
   zeros,
@@ -25,6 +26,8 @@ import {
 const SIZE = 421;
 const random = new Random(1);
 const a = matrix(SIZE, SIZE, random.normals(SIZE * SIZE));
+/** Large enough that threads share even a product with a vector. */
+const large = matrix(750, 750, random.normals(750 * 750));
 const points = matrix(SIZE, 3, random.normals(3 * SIZE));
 const shapes = [
   [1, 1, 0, 0],
@@ -54,6 +57,7 @@ test.each(
     "an inverse": () => clearUpper(inverseFromFactor(factor())),
     "a kernel fill": () => radialFill(radial)[1],
     "a kernel's sums": () => radialSums(radial, a),
+    "an eigenbasis": () => symmetricEigen(large).vectors,
   }),
 )("%s has the same bits on one thread and on two", (_, job) => {
   const bits = (threads) => Buffer.from(scope(() => keep(withThreads(threads, job))).data.buffer);

@@ -1,5 +1,5 @@
 import { decay } from "./exp";
-import { multiplyAdd } from "./tile";
+import { multiplyAdd, sumLanes } from "./tile";
 
 // Points `a` are rows of `dims` numbers. Points `b` are transposed, a row an input, and padded to a
 // multiple of eight. A shape is four numbers: c₀, c₁, c₂ and p in (c₀ + c₁t + c₂t²) e⁻ᵗ / tᵖ.
@@ -62,10 +62,6 @@ function applyShape(to: usize, shape: usize, t: usize, decayed: usize, bytes: i3
       store<f64>(to + at, x > 1e-50 ? load<f64>(to + at) / x : 0);
     }
   }
-}
-
-function sumLanes(pair: v128): f64 {
-  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
 }
 
 /** Fills `chunk` rows of each of `shapeCount` matrices, which lie `outGap` bytes apart. */

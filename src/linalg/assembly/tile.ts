@@ -44,6 +44,10 @@ export function multiplyAdd(sum: v128, a: v128, b: v128): v128 {
   return f64x2.add(sum, f64x2.mul(a, b));
 }
 
+export function sumLanes(pair: v128): f64 {
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
 function addRow(to: usize, factor: v128, left: v128, right: v128): void {
   v128.store(to, multiplyAdd(v128.load(to), factor, left));
   v128.store(to, multiplyAdd(v128.load(to, 16), factor, right), 16);
