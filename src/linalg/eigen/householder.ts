@@ -83,6 +83,7 @@ function reducePanel(
  */
 export function backTransform(reflectors: Matrix, x: Matrix): void {
   const size = reflectors.rows;
+  // Longer runs make faster products, but waste more work on the zeros of V and on L.
   const width = size > 400 ? 64 : size > 100 ? 32 : 16;
   for (let top = 0; top < size; top += width) {
     const count = Math.min(width, size - top);
