@@ -1,19 +1,24 @@
 import { variances } from "../gp/covariance.js";
 import type { Prior } from "../gp/inference.js";
-import { noiseVariances, type Observations, selectObservations } from "../gp/observations.js";
-import { type Sites, siteBlocks } from "../gp/sites.js";
-import type { Work } from "../gp/work.js";
+import { noiseVariances, type Observations } from "../gp/observations.js";
+import type { Sites } from "../gp/sites.js";
 import {
+  addDiagonal,
+  addRowGram,
   addScaled,
   beside,
   choleskyWithJitter,
+  columns,
   forwardSolveRows,
   keep,
   type Matrix,
+  row,
   rowDots,
+  scaleRows,
   scope,
   vector,
 } from "../linalg/index.js";
+import { blockNoise, diagonalNoise, type EffectiveNoise } from "./noise.js";
 import type { ResidualRule } from "./rules.js";
 
 /**
@@ -62,12 +67,12 @@ export interface Projection {
   readonly residual: Float64Array;
   /** s, the observations' own noise. */
   readonly noise: Float64Array;
-  /** Λ = s + share · r. */
-  readonly effectiveNoise: Float64Array;
+  /** diag K. */
+  readonly total: Float64Array;
 }
 
 export function project(model: InducingModel, block: Observations): Projection {
-  const { prior, rule } = model;
+  const { prior } = model;
   const { sites } = block;
   const design = prior.basis.at(sites);
   const projected = forwardSolveRows(model.factor, prior.covariance.between(sites, model.inducing));
@@ -79,18 +84,26 @@ export function project(model: InducingModel, block: Observations): Projection {
     targets: addScaled(block.values.slice(), -1, design.offset),
     residual,
     noise,
-    effectiveNoise: addScaled(noise.slice(), rule.share, residual),
+    total,
   };
 }
 
-/** Sites in one block. Memory depends on this and the inducing count, never on the rows. */
-const BLOCK = 1536;
-
-/** Visits all observations, a block at a time, each in its own scratch scope. */
-export function* stream(data: Observations, visit: (block: Observations) => void): Work<void> {
-  const { count } = data.sites;
-  for (const indices of siteBlocks(data.sites, BLOCK)) {
-    yield indices[0] / count;
-    scope(() => visit(indices.length === count ? data : selectObservations(data, indices)));
+/**
+ * Λ = diag(s) + share · (K − V Vᵀ), of which only a blockwise rule keeps more than the diagonal.
+ * With `runsApart`, it keeps nothing between one run and another.
+ */
+export function effectiveNoise(
+  { prior, rule }: InducingModel,
+  block: Observations,
+  { features, residual, noise, total }: Projection,
+  runsApart = false,
+): EffectiveNoise {
+  if (!rule.blockwise) return diagonalNoise(addScaled(noise.slice(), rule.share, residual));
+  const projected = columns(features, prior.basis.terms.length);
+  const gap = addRowGram(prior.covariance.between(block.sites, block.sites, true), -1, projected);
+  for (let i = 0, start = 0; runsApart && i < gap.rows; i++) {
+    if (block.run[i] !== block.run[start]) start = i;
+    row(gap, i).fill(0, 0, start);
   }
+  return blockNoise(addDiagonal(scaleRows(gap, rule.share), noise), noise, total);
 }

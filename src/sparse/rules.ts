@@ -5,14 +5,24 @@
 export interface ResidualRule {
   /** The share of r that is added to the noise. */
   readonly share: number;
+  /** Whether that share of K − Q is added between the sites of a block too, and not only at each. */
+  readonly blockwise: boolean;
   /** What the objective loses, then the derivatives of that loss by r and by s. */
   penalty(residual: number, noise: number): readonly [number, number, number];
 }
 
-export const INDUCING_METHODS = ["vfe", "fitc"] as const;
+export const INDUCING_METHODS = ["vfe", "fitc", "dtc", "pitc"] as const;
 export type InducingMethod = (typeof INDUCING_METHODS)[number];
 
+const noPenalty: ResidualRule["penalty"] = () => [0, 0, 0];
+
 export const RULES: Readonly<Record<InducingMethod, ResidualRule>> = {
-  vfe: { share: 0, penalty: (r, s) => [r / (2 * s), 1 / (2 * s), -r / (2 * s * s)] },
-  fitc: { share: 1, penalty: () => [0, 0, 0] },
+  vfe: {
+    share: 0,
+    blockwise: false,
+    penalty: (r, s) => [r / (2 * s), 1 / (2 * s), -r / (2 * s * s)],
+  },
+  fitc: { share: 1, blockwise: false, penalty: noPenalty },
+  dtc: { share: 0, blockwise: false, penalty: noPenalty },
+  pitc: { share: 1, blockwise: true, penalty: noPenalty },
 };

@@ -19,14 +19,15 @@ import {
   logDeterminant,
   type Matrix,
   matrix,
-  scaleRows,
   scope,
+  sum,
   transposeTimes,
   zeros,
 } from "../linalg/index.js";
-import { featureCount, type InducingModel, project, stream } from "./projection.js";
+import { stream } from "./blocks.js";
+import { effectiveNoise, featureCount, type InducingModel, project } from "./projection.js";
 
-/** All that the rows contribute. Sums over separate rows add up. */
+/** All that the rows contribute. Sums over separate blocks add up. */
 export interface InducingSums {
   /** The lower triangle of ΦᵀΛ⁻¹Φ. */
   readonly precision: Matrix;
@@ -44,22 +45,21 @@ export function* accumulate(model: InducingModel, data: Observations): Work<Indu
     shift: new Float64Array(size),
     baseline: 0,
   };
-  yield* stream(data, (block) => absorb(sums, model, block));
+  yield* stream(model.rule, data, (block) => absorb(sums, model, block));
   return sums;
 }
 
 function absorb(sums: InducingSums, model: InducingModel, block: Observations): void {
-  const { features, targets, residual, noise, effectiveNoise } = project(model, block);
-  const whitening = effectiveNoise.map((variance) => 1 / Math.sqrt(variance));
-  const whitened = targets.map((value, i) => value * whitening[i]);
-  scaleRows(features, whitening);
+  const projection = project(model, block);
+  const { targets, residual, noise } = projection;
+  const effective = effectiveNoise(model, block, projection);
+  const whitened = effective.whiten(targets);
+  const features = effective.whitenColumns(projection.features);
   assign(sums.precision, addColumnGram(copy(sums.precision), 1, features));
   addScaled(sums.shift, 1, transposeTimes(features, whitened));
-  for (const [i, value] of whitened.entries()) {
-    sums.baseline -=
-      0.5 * (value * value + Math.log(effectiveNoise[i]) + LOG_2PI) +
-      model.rule.penalty(residual[i], noise[i])[0];
-  }
+  sums.baseline -=
+    0.5 * (dot(whitened, whitened) + effective.logDeterminant() + targets.length * LOG_2PI) +
+    sum(residual.map((r, i) => model.rule.penalty(r, noise[i])[0]));
 }
 
 /** The weights' posterior: mean w, and precision P = I + ΦᵀΛ⁻¹Φ = R Rᵀ. */

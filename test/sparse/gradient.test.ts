@@ -58,5 +58,5 @@ describe.each(INDUCING_METHODS)("the gradient of %s matches finite differences",
   test("with a large jitter", () => expectGradient({ jitter: 1e-2 }));
 
   test("over several blocks of rows", () =>
-    expectGradient({ kind: "partial gradients", rows: 1000 }));
+    expectGradient({ kind: "partial gradients", rows: RULES[method].blockwise ? 580 : 1000 }));
 });

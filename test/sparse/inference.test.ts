@@ -5,12 +5,11 @@ import { KERNEL_NAMES } from "../../src/gp/kernels.js";
 import { selectObservations } from "../../src/gp/observations.js";
 import { selectSites } from "../../src/gp/sites.js";
 import { range, takeRows } from "../../src/linalg/index.js";
-import { INDUCING_METHODS } from "../../src/sparse/rules.js";
+import { INDUCING_METHODS, RULES } from "../../src/sparse/rules.js";
 import {
   denseDesign,
   denseExact,
   denseLeaveOut,
-  denseSparse,
   flooredNoise,
   listSites,
   nystrom,
@@ -28,6 +27,7 @@ import {
   sitesAt,
 } from "../support/problems.js";
 import { expectClose } from "../support/tolerance.js";
+import { denseInducing } from "./dense.js";
 
 const TRENDS = ["no", "constant", "quadratic"];
 const CASES = KERNEL_NAMES.flatMap((kernel, i) =>
@@ -44,7 +44,7 @@ describe.each(INDUCING_METHODS)("%s", (method) => {
       (inducingKind) => {
         const inducing = randomSites(5, inducingKind, 2);
         const { posterior, score } = fitSparse(method, prior, inducing, data);
-        const dense = denseSparse(method, densePrior, listSites(inducing), denseData(data));
+        const dense = denseInducing(method, densePrior, listSites(inducing), denseData(data));
         expectClose(
           [score.evidence, score.logLikelihood],
           [dense.evidence, dense.logLikelihood],
@@ -70,13 +70,32 @@ describe.each(INDUCING_METHODS)("%s", (method) => {
     test("leaves each point out as refitting would", () => {
       const inducing = randomSites(5, "values", 2);
       const held = fitSparse(method, prior, inducing, data).posterior.leaveOut(data);
-      const refit = (rows) => denseSparse(method, densePrior, listSites(inducing), rows);
+      const refit = (rows) => denseInducing(method, densePrior, listSites(inducing), rows);
       const refitted = denseLeaveOut(refit, denseData(data));
       expectClose(held.mean, refitted.mean, 1e-9);
       expectClose(held.variance, refitted.variance, 1e-9);
     });
   });
 
+  test("is unchanged by a repeated inducing point", () => {
+    const [data, inducing] = [observe(randomSites(20, "values", 1)), randomSites(4, "values", 2)];
+    const repeated = sitesAt(takeRows(inducing.points, [0, 1, 2, 3, 1]));
+    const { posterior } = fitSparse(method, priorOf("gaussian", "constant"), repeated, data);
+    expect(posterior.model.jitter).toBeGreaterThan(0);
+    expectProcess(
+      posterior,
+      denseInducing(
+        method,
+        densePriorOf("gaussian", "constant"),
+        listSites(inducing),
+        denseData(data),
+      ),
+      1e-9,
+    );
+  });
+});
+
+describe.each(INDUCING_METHODS.filter((method) => !RULES[method].blockwise))("%s", (method) => {
   test("can leave out a part of the training points alone", () => {
     const data = observe(randomSites(10, "full gradients", 1));
     const { posterior } = fitSparse(
@@ -142,23 +161,6 @@ describe.each(INDUCING_METHODS)("%s", (method) => {
         covariance: (a, b) =>
           features(a).mmul(after).mmul(features(b).transpose()).add(covariance(a, b)).sub(q(a, b)),
       },
-      1e-9,
-    );
-  });
-
-  test("is unchanged by a repeated inducing point", () => {
-    const [data, inducing] = [observe(randomSites(20, "values", 1)), randomSites(4, "values", 2)];
-    const repeated = sitesAt(takeRows(inducing.points, [0, 1, 2, 3, 1]));
-    const { posterior } = fitSparse(method, priorOf("gaussian", "constant"), repeated, data);
-    expect(posterior.model.jitter).toBeGreaterThan(0);
-    expectProcess(
-      posterior,
-      denseSparse(
-        method,
-        densePriorOf("gaussian", "constant"),
-        listSites(inducing),
-        denseData(data),
-      ),
       1e-9,
     );
   });

@@ -10,7 +10,7 @@ import { sampleObservations } from "../../gp/observations.js";
 import { type Sites, sitesWhere } from "../../gp/sites.js";
 import { stretch, type Work } from "../../gp/work.js";
 import { concat, LEAST_JITTER, matrix, mean, Random, scope, take } from "../../linalg/index.js";
-import { inducingGradient } from "../../sparse/gradient.js";
+import { gradientCost, inducingGradient } from "../../sparse/gradient.js";
 import { inducingModel, project } from "../../sparse/projection.js";
 import type { ResidualRule } from "../../sparse/rules.js";
 import { accumulate, solveSums } from "../../sparse/sums.js";
@@ -94,7 +94,7 @@ function* polish(
   const { trainInducing } = task.settings;
   const { kernel } = setting;
   const own = hypothesis.space(kernel);
-  const cost = data.sites.count * sites.count * (7 * sites.count + 1000);
+  const cost = gradientCost(rule, data, sites.count);
   const evaluations = trainInducing
     ? Math.min(400, Math.max(30, (10 * BUDGET) / cost))
     : Math.min(100 * task.outputs.length ** 2, BUDGET / cost);

@@ -1,0 +1,78 @@
+import { type Observations, runStarts, selectObservations } from "../gp/observations.js";
+import { remembered, siteBlocks } from "../gp/sites.js";
+import type { Work } from "../gp/work.js";
+import { range, row, scope, standardDeviation, vector } from "../linalg/index.js";
+import type { ResidualRule } from "./rules.js";
+
+/** Sites in one block. Memory depends on this and the inducing count, never on the rows. */
+const BLOCK = 1536;
+/** The most sites whose residuals are correlated. Each site's cost grows as the square of this. */
+const PIECE = 1000;
+/** Coordinates are compared in steps of this, so that rounding in a change of units moves no cut. */
+const RESOLUTION = 2 ** -30;
+/** Likewise, an axis must be wider than an earlier one by this factor to be cut in its place. */
+const WIDER = 1 + 1e-6;
+
+/** The ascending site indices of each block. A blockwise rule correlates all the sites of one. */
+export function blocksOf(rule: ResidualRule, data: Observations): Iterable<Int32Array> {
+  return rule.blockwise ? piecesOf(data) : siteBlocks(data.sites, BLOCK);
+}
+
+/** Visits all observations, a block at a time, each in its own scratch scope. */
+export function* stream(
+  rule: ResidualRule,
+  data: Observations,
+  visit: (block: Observations, indices: Int32Array) => void,
+): Work<void> {
+  const { count } = data.sites;
+  let done = 0;
+  for (const indices of blocksOf(rule, data)) {
+    yield done / count;
+    scope(() =>
+      visit(indices.length === count ? data : selectObservations(data, indices), indices),
+    );
+    done += indices.length;
+  }
+}
+
+/** Each output's sites, in compact pieces of whole runs. They do not depend on what is trained. */
+const piecesOf: (data: Observations) => Int32Array[] = remembered((data: Observations) =>
+  [...new Set(data.sites.output)].flatMap((output) => piecesOfOutput(data, output)),
+);
+
+function piecesOfOutput(data: Observations, output: number): Int32Array[] {
+  const { sites } = data;
+  const starts = runStarts(data);
+  const sitesOf = (runs: Int32Array): Int32Array => {
+    const own: number[] = [];
+    for (const run of runs) {
+      for (let i = starts[run]; i < starts[run + 1]; i++)
+        if (sites.output[i] === output) own.push(i);
+    }
+    return Int32Array.from(own);
+  };
+  const along = (runs: Int32Array, axis: number): Float64Array =>
+    vector(runs.length, (k) =>
+      Math.round(row(sites.points, sites.point[starts[runs[k]]])[axis] / RESOLUTION),
+    );
+
+  /** Halves the runs at their median along the input in which they spread most, until they fit. */
+  const cut = (runs: Int32Array): Int32Array[] => {
+    const own = sitesOf(runs);
+    if (own.length <= PIECE || runs.length === 1) return [own.sort()];
+    const keys = Array.from(range(0, sites.points.cols), (axis) => along(runs, axis)).reduce(
+      (widest, next) =>
+        standardDeviation(next) > WIDER * standardDeviation(widest) ? next : widest,
+    );
+    const sorted = range(0, runs.length)
+      .sort((a, b) => keys[a] - keys[b] || a - b)
+      .map((k) => runs[k]);
+    const half = runs.length >> 1;
+    return [...cut(sorted.subarray(0, half)), ...cut(sorted.subarray(half))];
+  };
+  return cut(
+    range(0, starts.length - 1).filter((run) =>
+      sites.output.subarray(starts[run], starts[run + 1]).includes(output),
+    ),
+  );
+}
