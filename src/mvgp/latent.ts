@@ -3,8 +3,8 @@ import { remembered } from "../gp/sites.js";
 import { dot, range, vector } from "../linalg/index.js";
 import { type Layout, latentOutput } from "./layout.js";
 
-/** Builds a single-output covariance from its log variance and log length scales. */
-export type KernelMaker = (parameters: Float64Array) => TrainableCovariance;
+/** Builds a latent kernel's single-output covariance from its log variance and log length scales. */
+export type KernelMaker = (parameters: Float64Array, latent: number) => TrainableCovariance;
 
 /** How an output, or a latent process itself, is made from one kernel's processes. */
 interface View {
@@ -60,7 +60,7 @@ export function latentTerms(
   }
   const start = layout.kernel(latent);
   const own = parameters.subarray(start, start + 1 + dimensions);
-  const unsmoothed = makeKernel(own);
+  const unsmoothed = makeKernel(own, latent);
 
   const termOf = (a: View, b: View): Term => {
     const weight = dot(a.loadings, b.loadings);
@@ -90,7 +90,7 @@ export function latentTerms(
     };
     return {
       weight,
-      kernel: smoothed ? makeKernel(blurred) : unsmoothed,
+      kernel: smoothed ? makeKernel(blurred, latent) : unsmoothed,
       chain: (byKernel, into) => {
         for (const [k, slope] of byKernel.entries()) into[start + k] += weight * slope;
         chainSide(a, b, byKernel, into);

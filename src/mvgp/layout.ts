@@ -1,3 +1,5 @@
+import type { KernelName } from "../gp/kernels.js";
+
 /** The ways in which outputs can share latent processes. */
 export const COUPLINGS = ["icm", "lmc", "convolved"] as const;
 
@@ -10,6 +12,8 @@ export interface Coupling {
   readonly kind: (typeof COUPLINGS)[number];
   readonly latents: number;
   readonly rank: number;
+  /** Each latent kernel's family, where there are several. */
+  readonly kernels?: readonly KernelName[];
 }
 
 /**

@@ -30,7 +30,7 @@ const KRONECKER: ExactAlgebra = {
 };
 
 /** An eigendecomposition of n points takes about as long as dense algebra on this many times n sites. */
-const EIGEN_COST = 1.7;
+const EIGEN_COST = 1.8;
 
 /** Whether coupled outputs that inherit nothing have the covariance B ⊗ Kₓ. */
 export function isSeparable(coupling: Coupling | undefined): boolean {

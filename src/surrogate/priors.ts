@@ -112,8 +112,8 @@ export function ownCovariance(
   kernel: KernelName,
   parameters: Float64Array,
 ): TrainableCovariance {
-  const single = (own: Float64Array): TrainableCovariance =>
-    new WithDerivatives(new Stationary(KERNELS[kernel], own));
+  const single = (own: Float64Array, latent = 0): TrainableCovariance =>
+    new WithDerivatives(new Stationary(KERNELS[coupling?.kernels?.[latent] ?? kernel], own));
   const smooth = coupling
     ? new Coupled(
         new Layout(coupling, plans.length, dimensions),
