@@ -58,7 +58,11 @@ export function sineChain(dimensions: number): TestFunction {
   };
 }
 
-function latinHypercube({ ranges }: TestFunction, count: number, seed: number): number[][] {
+export function latinHypercube(
+  { ranges }: Pick<TestFunction, "ranges">,
+  count: number,
+  seed: number,
+): number[][] {
   const random = new Random(seed);
   const axes = Object.values(ranges).map(([low, high]) =>
     Array.from(

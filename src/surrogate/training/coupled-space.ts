@@ -118,15 +118,18 @@ export function chainSpace(
       };
     for (const [place, { single, loadings }] of chain.entries()) {
       const position = singles.indexOf(single);
-      const isFragile = single.trial.hypothesis.scarce || Math.exp(owns[place].at(-2)?.start ?? 0) < EXACT;
+      const isFragile =
+        single.trial.hypothesis.scarce || Math.exp(owns[place].at(-2)?.start ?? 0) < EXACT;
       const loadingOn = (process: number): Hyperparameter => {
         const faint = 0.1 * unit * Math.cos(place + 2 * process + round);
         if (process > 0 || round > 0) return loading(faint, unit);
         if (place === latent) return fixedAt(1);
-        if (latent < loadings.length) return loading(loadings[latent].value, loadings[latent].priorSd);
+        if (latent < loadings.length)
+          return loading(loadings[latent].value, loadings[latent].priorSd);
         return isFragile ? fixedAt(0) : loading(0, unit);
       };
-      for (const process of range(0, coupling.rank)) covariance[layout.loading(latent, position, process)] = loadingOn(process);
+      for (const process of range(0, coupling.rank))
+        covariance[layout.loading(latent, position, process)] = loadingOn(process);
       for (const axis of range(0, layout.smoothed ? dimensions : 0)) {
         covariance[layout.width(latent, position, axis)] = {
           lower: -8,
