@@ -12,7 +12,7 @@ export interface Coupling {
   readonly kind: (typeof COUPLINGS)[number];
   readonly latents: number;
   readonly rank: number;
-  /** Each latent kernel's family, where there are several. */
+  /** Each latent kernel's family, where they differ. */
   readonly kernels?: readonly KernelName[];
 }
 

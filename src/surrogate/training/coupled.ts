@@ -45,7 +45,8 @@ export function* couple(
     (latent) => chain[latent % chain.length].own.kernel,
   );
   const spaces = new Map([[kernels[0], chainSpace(layout, singles, chain)]]);
-  return yield* stretch(0.4, 1, searchJointly(singles, { ...coupling, kernels }, spaces));
+  const mixed = new Set(kernels).size > 1 ? { ...coupling, kernels } : coupling;
+  return yield* stretch(0.4, 1, searchJointly(singles, mixed, spaces));
 }
 
 function joinTasks(singles: readonly Settled[], coupling: Coupling): Task {

@@ -19,7 +19,7 @@ import type { Task } from "./task.js";
 
 /** The most inducing points chosen unasked. A lower level needs fewer: the next one corrects it. */
 const MOST = { lower: 1024, top: 2048, trained: 128 };
-/** The top level gets its extra points only while sites times points squared stay below this. */
+/** The top level, or coupled outputs, get the extra points only while an output's sites times points squared stay below this. */
 const PASS_BUDGET = 1e11;
 /** Enough points leave, on average, this share of the noise variance unexplained. */
 const ENOUGH = 0.02;
@@ -67,9 +67,13 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
   const asked = typeof inducing === "number" ? inducing : undefined;
   const affordable = Math.min(
     MOST.top,
-    Math.max(MOST.lower, Math.floor(Math.sqrt(PASS_BUDGET / data.sites.count))),
+    Math.max(
+      MOST.lower,
+      Math.floor(Math.sqrt((task.outputs.length * PASS_BUDGET) / data.sites.count)),
+    ),
   );
-  const most = asked ?? (trainInducing ? MOST.trained : task.isTop ? affordable : MOST.lower);
+  const most =
+    asked ?? (trainInducing ? MOST.trained : task.isTop || task.coupling ? affordable : MOST.lower);
   const pool = sampleObservations(
     data,
     sitesFor(data, Math.max(2 * most, 4096 / outputs.length)),
@@ -87,7 +91,7 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
   const greedy = (): Sites => {
     const candidates = gridSites(points, outputs);
     const tolerance = EXHAUSTED * mean(variances(prior.covariance, candidates));
-    // Latent processes have unit variance, whatever that of the outputs.
+    // The latent processes' variances are not those of the outputs.
     const unit =
       mean(variances(prior.covariance, candidates)) /
       mean(variances(prior.covariance, gridSites(points, task.outputs)));
