@@ -137,9 +137,10 @@ function* polish(
       gradient: gradient.map((slope, i) => (i < own.length ? slope : slope * unit(i - own.length))),
     };
   });
+  // Two searches that rounding has parted end about √tolerance apart, and few rows let that show.
   const stopping = {
     evaluations,
-    tolerance: data.sites.count <= 400 ? 1e-6 : 1e-4 * data.sites.count,
+    tolerance: data.sites.count <= 400 ? 1e-9 : 1e-4 * data.sites.count,
   };
   return unpack(
     (yield* maximise(
