@@ -24,7 +24,11 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
     "constant, linear, quadratic, or formulas such as '1,alpha,alpha^2'",
     formulasOr("auto", "constant", "linear", "quadratic"),
   ],
-  method: ["names", "auto, exact, vfe or fitc: one for level 0, or one a level", wordOrList],
+  method: [
+    "names",
+    "auto, exact, vfe, fitc, dtc or pitc: one for level 0, or one a level",
+    wordOrList,
+  ],
   inducing: ["count|file", "how many inducing points, or a table of them", numberOrWord],
   selector: ["name", "how inducing points are chosen: greedy, kmeans or random"],
   trainInducing: ["", "move the inducing points by gradient"],
@@ -39,6 +43,11 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
   coupling: ["form", "how outputs inform one another: auto, independent, icm, lmc or convolved"],
   latents: ["count", "latent kernels of lmc and convolved", numberOrWord],
   rank: ["count", "rank of each coregionalisation matrix", numberOrWord],
+  components: [
+    "count",
+    "model the outputs through principal components: auto, or how many",
+    numberOrWord,
+  ],
   rho: [
     "form",
     "factor between levels: constant, linear or formulas",

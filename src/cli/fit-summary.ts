@@ -1,5 +1,6 @@
 import type { LevelSummary, Model, OutputSummary } from "../index.js";
 import { counted } from "../table/messages.js";
+import { listNames } from "../table/names.js";
 import { rounded, textTable } from "./text.js";
 
 /** Past this many outputs, one column of ranges stands in for a column an output. */
@@ -16,18 +17,39 @@ type Property = readonly [
 
 /** The text that `fit` prints: a table for each level, then the likelihood and the time. */
 export function describeFit(model: Model, seconds: number): string[] {
-  const { levels, logLikelihood } = model.summary;
+  const { levels, logLikelihood, components } = model.summary;
   const label = levels.at(-1)?.method === "vfe" ? "Log likelihood (lower bound)" : "Log likelihood";
   return [
+    ...describeComponents(model),
     ...levels.flatMap((level, index) => [...describeLevel(model, level, index), ""]),
-    `${label}: ${logLikelihood.toFixed(2)}`,
+    `${label}${components ? " of the components" : ""}: ${logLikelihood.toFixed(2)}`,
     `Fitted in ${seconds.toFixed(seconds < 10 ? 2 : 1)} s`,
+  ];
+}
+
+function describeComponents({ outputs, summary: { components } }: Model): string[] {
+  if (!components) return [];
+  const { count, explained, separate } = components;
+  const left = explained > 1 - 1e-12 ? "none" : `${rounded(100 * (1 - explained))} %`;
+  return [
+    `${counted(outputs.length - separate.length, "output")} through ${counted(count, "principal component")}`,
+    `  Variance left out, which the error bars include: ${left}`,
+    ...(separate.length > 0 ? [`  Modelled on their own: ${listNames(separate)}`] : []),
+    "",
   ];
 }
 
 function describeLevel(model: Model, level: LevelSummary, index: number): string[] {
   const { inputs } = model;
-  const outputs = model.outputs.filter((name) => Object.hasOwn(level.outputs, name));
+  const { components } = model.summary;
+  const outputs = components
+    ? Object.keys(level.outputs)
+    : model.outputs.filter((name) => Object.hasOwn(level.outputs, name));
+  const noun = components
+    ? components.separate.length > 0
+      ? "components and outputs"
+      : "components"
+    : "outputs";
   const summaries = outputs.map((name) => level.outputs[name]);
   const condensed = outputs.length > MOST_COLUMNS;
   const rowOf = ([label, read, format = rounded]: Property): string[][] => {
@@ -38,7 +60,7 @@ function describeLevel(model: Model, level: LevelSummary, index: number): string
     return [[label, ...(condensed ? [condense(values, format)] : values.map(cell))]];
   };
   const rows = [
-    ["", ...(condensed ? [`over ${outputs.length} outputs (--json lists each)`] : outputs)],
+    ["", ...(condensed ? [`over ${outputs.length} ${noun} (--json lists each)`] : outputs)],
     ...properties(level, index).flatMap(rowOf),
     ...(summaries.some(({ coupling }) => coupling) ? [["correlations"]] : []),
     ...outputs.flatMap((name) => rowOf([`  ${name}`, (output) => output.correlations?.[name]])),

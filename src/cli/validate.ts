@@ -7,6 +7,12 @@ interface Flags {
   readonly json?: boolean;
 }
 
+type Row = readonly [column: string, scores: Scores];
+
+/** Past this many outputs, the text has averages and only the worst few. */
+const MOST_ROWS = 24;
+const WORST = 5;
+
 const EXAMPLES = `
 NRMSE is the RMSE over the standard deviation of the true values. Coverage is
 the share of them inside their 95 % intervals. NLPD is the mean negative log
@@ -34,28 +40,59 @@ async function runValidate(
 ): Promise<void> {
   const { readModel, readTable } = await import("../node/index.js");
 
+  const { listNames } = await import("../table/names.js");
+
   const model = await readModel(modelPath);
   const validation = model.validate(testPath === undefined ? undefined : await readTable(testPath));
   const isScored = (name: string): boolean => Object.hasOwn(validation.outputs, name);
   const unscored = model.outputs.filter((name) => !isScored(name));
   if (unscored.length > 0)
     warn(
-      `${testPath ?? model.summary.levels.at(-1)?.source}: no values to score for ${unscored.join(", ")}.`,
+      `${testPath ?? model.summary.levels.at(-1)?.source}: no values to score for ${unscored.length > MOST_ROWS ? listNames(unscored) : unscored.join(", ")}.`,
     );
   if (flags.json) return printJson(validation);
 
+  const outputs = model.outputs
+    .filter(isScored)
+    .map((name): Row => [name, validation.outputs[name]]);
+  const derivatives = Object.entries(validation.derivatives ?? {});
+  const isLong = outputs.length > MOST_ROWS;
+  const rows = isLong
+    ? [...condense(outputs, "outputs"), ...condense(derivatives, "derivatives")]
+    : [...outputs, ...derivatives].map(([name, scores]) => [name, ...cells(scores)]);
   await printLines([
     ...(testPath === undefined ? describeLeaveOneOut(model) : [`Test on ${testPath}`]),
     "",
-    ...textTable([
-      ["output", "rows", "RMSE", "NRMSE", "MAE", "95 % coverage", "NLPD"],
-      ...model.outputs.filter(isScored).map((name) => [name, ...cells(validation.outputs[name])]),
-      ...Object.entries(validation.derivatives ?? {}).map(([name, scores]) => [
-        name,
-        ...cells(scores),
-      ]),
-    ]),
+    ...textTable([["output", "rows", "RMSE", "NRMSE", "MAE", "95 % coverage", "NLPD"], ...rows]),
+    ...(isLong ? ["", "--json lists each output."] : []),
   ]);
+}
+
+/** The mean and median of each score over many columns, then the columns with the largest NRMSE. */
+function condense(rows: readonly Row[], noun: string): string[][] {
+  if (rows.length === 0) return [];
+  const over = (pick: (sorted: number[]) => number): string[] => {
+    const of = (key: keyof Scores): number =>
+      pick(rows.flatMap(([, scores]) => scores[key] ?? []).sort((a, b) => a - b));
+    return cells({
+      count: Math.round(of("count")),
+      rmse: of("rmse"),
+      nrmse: Number.isFinite(of("nrmse")) ? of("nrmse") : null,
+      mae: of("mae"),
+      coverage95: of("coverage95"),
+      nlpd: of("nlpd"),
+    });
+  };
+  const worst = rows.toSorted(([, a], [, b]) => (b.nrmse ?? 0) - (a.nrmse ?? 0)).slice(0, WORST);
+  return [
+    [
+      `mean of ${rows.length} ${noun}`,
+      ...over((all) => all.reduce((a, b) => a + b, 0) / all.length),
+    ],
+    ["median", ...over((all) => all[all.length >> 1])],
+    ["largest NRMSE"],
+    ...worst.map(([name, scores]) => [`  ${name}`, ...cells(scores)]),
+  ];
 }
 
 function describeLeaveOneOut({ summary: { levels } }: Model): string[] {

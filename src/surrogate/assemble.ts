@@ -1,5 +1,4 @@
 import type { Posterior } from "../gp/inference.js";
-import { remembered } from "../gp/sites.js";
 import { posteriorOf } from "./posteriors.js";
 import type { Foundation } from "./priors.js";
 import type { LevelRecord, ModelRecord, PartRecord } from "./record.js";
@@ -25,15 +24,8 @@ export interface Assembly {
 }
 
 /** The part that covers an output. */
-export function partOf(level: Level, output: number): Part {
+export function partOf(level: Pick<Level, "parts">, output: number): Part {
   return level.parts.find((part) => part.outputs.includes(output)) as Part;
-}
-
-/** A part, with the outputs that it answers for and their scales. */
-export interface Source {
-  readonly part: Part;
-  readonly outputs: readonly number[];
-  readonly scales: LevelRecord["scales"];
 }
 
 /** The level that answers for an output when `level` is asked for: the nearest that has it, lower before higher. */
@@ -49,25 +41,15 @@ export function servingLevel(
   return below >= 0 ? below : has.indexOf(true);
 }
 
-/** For each level, the parts that between them predict every output there. */
-export const sourcesOf: (model: Assembly) => Source[][] = remembered(
-  ({ record, levels }: Assembly) =>
-    levels.map((_, asked) =>
-      levels.flatMap((level, index) =>
-        level.parts.flatMap((part) => {
-          const outputs = part.outputs.filter(
-            (output) => servingLevel(record, asked, output) === index,
-          );
-          return outputs.length > 0 ? { part, outputs, scales: level.record.scales } : [];
-        }),
-      ),
-    ),
-);
+/** The names of the outputs that the user asked for. */
+export function outputsOf(record: ModelRecord): readonly string[] {
+  return (record.components ?? record).outputs;
+}
 
 /** The foundation for parts on top of `levels`, a list that may still grow. */
 export async function layFoundation(
   record: Pick<ModelRecord, "inputs" | "inputScales" | "trend" | "rho">,
-  levels: readonly Level[],
+  levels: readonly Pick<Level, "parts">[],
 ): Promise<Foundation> {
   return {
     trend: await compileTerms(record.trend, record.inputs, record.inputScales),

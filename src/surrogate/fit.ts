@@ -1,17 +1,20 @@
 import { AerokrigError } from "../errors.js";
+import { stretch, type Work } from "../gp/work.js";
 import { type Columns, openColumns } from "../table/columns.js";
 import type { TableInput } from "../table/table.js";
-import { assemblePart, type Level, layFoundation } from "./assemble.js";
+import { layFoundation } from "./assemble.js";
+import { chooseReduction } from "./components/choose.js";
+import { type Request, requestComponents, uncoupled } from "./components/request.js";
+import { trainComponents } from "./components/train.js";
 import { drive } from "./drive.js";
 import { createModel, type Model } from "./model.js";
 import { chooseNames } from "./names.js";
 import { addNeighbours } from "./neighbours.js";
 import { type FitOptions, invalidOption, readFitOptions, type Settings } from "./options.js";
-import { readLevels } from "./runs.js";
+import type { ModelRecord } from "./record.js";
+import { type Runs, readLevels } from "./runs.js";
 import { hull, inputScale } from "./scaling.js";
-import { planTasks } from "./tasks.js";
-import { fitLevel } from "./training/level.js";
-import type { Task } from "./training/task.js";
+import { type GrowingLevel, Trainer } from "./trainer.js";
 import { failedRunWarnings, fitWarnings, slopeWarnings } from "./warnings.js";
 
 /** The columns that a name stands for: itself, or any if it is a pattern. */
@@ -32,6 +35,7 @@ export async function fit<const Input extends string, const Output extends strin
   const columns = openLevels(tables);
   const { inputs, outputs } = chooseNames(columns, settings);
   checkFixed(settings, inputs);
+  const request = requestComponents(settings, outputs.length);
   const runs = readLevels(columns, inputs, outputs, settings.gradients !== "ignore");
   const early = slopeWarnings(columns, runs, { inputs, outputs }, settings);
   const inputScales = inputs.map((_, axis) =>
@@ -39,52 +43,57 @@ export async function fit<const Input extends string, const Output extends strin
   );
   const trend = settings.trend === "auto" ? "constant" : settings.trend;
   const frame = { inputs, outputs, inputScales, trend, rho: settings.rho };
-  const levels: Level[] = [];
-  const foundation = await layFoundation(frame, levels);
+  const growing = runs.map((): GrowingLevel => ({ parts: [], scales: [] }));
+  const foundation = await layFoundation(frame, growing);
   const top = await addNeighbours(runs[runs.length - 1], inputs, inputScales, settings);
   early.push(...failedRunWarnings(runs[runs.length - 1], top));
-  const tasks = planTasks(frame, runs.with(-1, top), settings, foundation);
 
-  for (const [index, { source, lines, skipped, ranges }] of runs.entries()) {
-    const effort = (own: readonly Task[]): number =>
-      own.reduce((total, task) => total + 300 + Math.min(task.data.sites.count, 3000), 0);
-    const [done, own, total] = [tasks.slice(0, index).flat(), tasks[index], tasks.flat()].map(
-      effort,
-    );
-    let stage = `level ${index}`;
-    const work = fitLevel(tasks[index], (some) => {
-      stage = `level ${index}, ${some.map((output) => outputs[output]).join(", ")}`;
-    });
-    const records = await drive(work, settings, (share) =>
-      settings.onProgress?.({ fraction: (done + share * own) / total, stage }),
-    );
-    const parts = records.map((record) => assemblePart(record, foundation));
-    const { scales } = tasks[index][0].table;
-    levels.push({
-      parts,
-      record: {
-        source,
-        rows: lines.length,
-        skipped,
-        ranges,
-        scales,
-        parts: records,
-      },
-    });
-  }
+  const trainer = new Trainer(frame, growing, foundation);
+  const work = train(trainer, runs.with(-1, top), request, settings);
+  const { warnings, ...modelled } = await drive(work, settings, (fraction) =>
+    settings.onProgress?.({ fraction, stage: trainer.stage }),
+  );
   settings.signal?.throwIfAborted();
   settings.onProgress?.({ fraction: 1, stage: "done" });
 
+  const levels = trainer.finish(runs);
   const fitted = {
     ...frame,
+    ...modelled,
     options: plainOptions(options),
     levels: levels.map((level) => level.record),
   };
   return createModel({
-    record: { ...fitted, warnings: [...early, ...fitWarnings(fitted, settings)] },
+    record: { ...fitted, warnings: [...early, ...warnings, ...fitWarnings(fitted, settings)] },
     foundation,
     levels,
   });
+}
+
+/** The share of the progress that goes to the search for a basis. */
+const BASIS_SHARE = 0.05;
+
+/** Fits the outputs through principal components if that was asked for or pays, and otherwise as they are. */
+function* train(
+  trainer: Trainer,
+  runs: readonly Runs[],
+  request: Request | undefined,
+  settings: Settings,
+): Work<Pick<ModelRecord, "outputs" | "components" | "warnings">> {
+  const { outputs, inputScales } = trainer.frame;
+  const start = request ? BASIS_SHARE : 0;
+  if (request) trainer.stage = "principal components";
+  const reduction =
+    request &&
+    (yield* stretch(0, start, chooseReduction(runs, inputScales, request, settings.seed)));
+  if (reduction)
+    return yield* stretch(start, 1, trainComponents(trainer, runs, reduction, settings));
+  const apart = request?.forced ? uncoupled(settings) : settings;
+  yield* stretch(start, 1, trainer.train(outputs, runs, apart));
+  const warnings = request?.forced
+    ? ["The outputs have no principal components in common, so each has its own model."]
+    : [];
+  return { outputs, warnings };
 }
 
 /** An array is one table if it holds rows, whose cells are single values, and levels otherwise. */

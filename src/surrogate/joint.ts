@@ -1,5 +1,4 @@
 import { AerokrigError } from "../errors.js";
-import { variances } from "../gp/covariance.js";
 import { gridSites } from "../gp/sites.js";
 import {
   diagonal,
@@ -12,8 +11,9 @@ import {
   scratch,
   times,
 } from "../linalg/index.js";
-import { type Assembly, sourcesOf } from "./assemble.js";
-import { type Query, valueNoise } from "./marginals.js";
+import type { Assembly } from "./assemble.js";
+import type { Query } from "./marginals.js";
+import { sourcesOf } from "./sources.js";
 
 /** The most rows of a joint covariance: 200 MB of numbers. */
 const MOST_JOINT = 5000;
@@ -33,20 +33,18 @@ export function jointCovariance(
     );
   }
   const result = matrix(size, size);
-  for (const { part, outputs: served, scales } of sourcesOf(model)[query.level]) {
-    const wanted = served.filter((output) => outputs.includes(output));
+  for (const source of sourcesOf(model)[query.level]) {
+    const wanted = source.outputs.filter((output) => outputs.includes(output));
     if (wanted.length === 0) continue;
     const sites = gridSites(points, wanted);
     const place = sites.output.map(
       (output, i) => outputs.indexOf(output) * points.rows + sites.point[i],
     );
-    const unit = Float64Array.from(sites.output, (output) => scales[output].scale);
-    const own = variances(part.posterior.covariance, sites);
+    const unit = Float64Array.from(sites.output, (output) => source.scales[output].scale);
+
     scope(() => {
-      const { data, stride } = part.posterior.covariance.between(sites, sites, true);
+      const { data, stride } = source.joint(sites, query.latent);
       for (let i = 0; i < sites.count; i++) {
-        data[i * stride + i] =
-          own[i] + valueNoise(part, part.outputs.indexOf(sites.output[i]), query.latent);
         for (let j = 0; j <= i; j++) {
           const entry = unit[i] * unit[j] * data[i * stride + j];
           result.data[place[i] * size + place[j]] = entry;

@@ -1,10 +1,8 @@
-import { variances } from "../gp/covariance.js";
-import { evaluate } from "../gp/expansion.js";
-import { gridSites, VALUE, valueAndSlopes } from "../gp/sites.js";
-import { type Matrix, range } from "../linalg/index.js";
-import { type Assembly, type Part, sourcesOf } from "./assemble.js";
+import { diagonalPairs, gridSites, VALUE, valueAndSlopes } from "../gp/sites.js";
+import type { Matrix } from "../linalg/index.js";
+import { type Assembly, outputsOf } from "./assemble.js";
 import { sdName, slopeName } from "./names.js";
-import { noiseClassOf } from "./observe.js";
+import { sourcesOf } from "./sources.js";
 
 /** What to predict. */
 export interface Query {
@@ -18,18 +16,14 @@ export interface Query {
 export type Results = Map<string, Float64Array>;
 
 /** The names of the predicted columns, in the order in which tables hold them. */
-export function resultNames({ inputs, outputs }: Assembly["record"], query: Query): string[] {
+export function resultNames(record: Assembly["record"], query: Query): string[] {
+  const [{ inputs }, outputs] = [record, outputsOf(record)];
   const slopes = (name: string): string[] => inputs.map((input) => slopeName(name, input));
   return [
     ...outputs.flatMap((output) => [output, sdName(output)]),
     ...(query.gradients ? outputs.flatMap(slopes) : []),
     ...(query.sdGradients ? outputs.map(sdName).flatMap(slopes) : []),
   ];
-}
-
-/** The noise variance that a new observation of an output would have, in the model's units. */
-export function valueNoise(part: Part, position: number, latent: boolean): number {
-  return latent ? 0 : part.posterior.noise[noiseClassOf(position, VALUE)];
 }
 
 /** Every `step`th entry from `start`, mapped. */
@@ -49,11 +43,12 @@ export function meansAt(model: Assembly, points: Matrix, query: Query): Results 
   const { record } = model;
   const derivatives = query.gradients ? valueAndSlopes(points.cols) : [VALUE];
   const results: Results = new Map();
-  for (const { part, outputs, scales } of sourcesOf(model)[query.level]) {
-    const values = evaluate(part.posterior.mean, gridSites(points, outputs, derivatives));
+  for (const source of sourcesOf(model)[query.level]) {
+    const { outputs, scales } = source;
+    const values = source.mean(gridSites(points, outputs, derivatives));
     const step = outputs.length * derivatives.length;
     for (const [position, output] of outputs.entries()) {
-      const [name, start] = [record.outputs[output], position * derivatives.length];
+      const [name, start] = [outputsOf(record)[output], position * derivatives.length];
       const { offset, scale } = scales[output];
       results.set(
         name,
@@ -76,21 +71,22 @@ export function deviationsAt(model: Assembly, points: Matrix, query: Query): Res
   const { record } = model;
   const derivatives = query.sdGradients ? valueAndSlopes(points.cols) : [VALUE];
   const results: Results = new Map();
-  for (const { part, outputs, scales } of sourcesOf(model)[query.level]) {
-    const { posterior } = part;
+  for (const source of sourcesOf(model)[query.level]) {
+    const { outputs, scales } = source;
+
     const sites = gridSites(points, outputs, derivatives);
-    const right = range(0, sites.count);
-    const withValue = query.sdGradients
-      ? posterior.covariance.entries(sites, {
-          left: right.map((i) => i - (i % derivatives.length)),
-          right,
-        })
-      : variances(posterior.covariance, sites);
+    const { right } = diagonalPairs(sites);
+    const withValue = source.entries(
+      sites,
+      query.sdGradients
+        ? { left: right.map((i) => i - (i % derivatives.length)), right }
+        : diagonalPairs(sites),
+    );
     const step = outputs.length * derivatives.length;
     for (const [position, output] of outputs.entries()) {
-      const [name, start] = [sdName(record.outputs[output]), position * derivatives.length];
+      const [name, start] = [sdName(outputsOf(record)[output]), position * derivatives.length];
       const { scale } = scales[output];
-      const noise = valueNoise(part, part.outputs.indexOf(output), query.latent);
+      const noise = query.latent ? 0 : source.noise(output, VALUE);
       const sd = strided(withValue, start, step, (variance) => Math.sqrt(variance + noise));
       results.set(
         name,

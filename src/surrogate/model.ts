@@ -3,7 +3,7 @@ import { AerokrigError } from "../errors.js";
 import { Random, row } from "../linalg/index.js";
 import { openColumns } from "../table/columns.js";
 import { type TableInput, tableOf } from "../table/table.js";
-import type { Assembly } from "./assemble.js";
+import { type Assembly, outputsOf } from "./assemble.js";
 import { encodeModel } from "./file/encode.js";
 import { drawDeviations, jointCovariance } from "./joint.js";
 import { meansAt, type Query } from "./marginals.js";
@@ -90,7 +90,7 @@ export function createModel<Input extends string, Output extends string>(
   model: Assembly,
 ): Model<Input, Output> {
   const { record } = model;
-  const { inputs, outputs, inputScales } = record;
+  const [{ inputs, inputScales }, outputs] = [record, outputsOf(record)];
 
   const queryOf = (options: PredictOptions): Query => {
     const top = model.levels.length - 1;

@@ -65,6 +65,8 @@ export interface FitOptions<Input extends string = string, Output extends string
   readonly latents?: number;
   /** The rank of each coregionalisation matrix: full for `icm`, and otherwise 1, unless given. */
   readonly rank?: number;
+  /** Models the outputs through so many principal components. Unless given, over 12 redundant outputs are. */
+  readonly components?: "auto" | number;
   /** The form of the factor on the level below. */
   readonly rho?: "constant" | "linear" | readonly string[];
   /** Values in the user's units that are not trained. On an upper level they are the discrepancy's. */
@@ -137,6 +139,10 @@ const FIT_OPTIONS = z.strictObject({
   coupling: oneOf(["auto", "independent", ...COUPLINGS]).default("auto"),
   latents: COUNT.optional(),
   rank: COUNT.optional(),
+  components: expecting(
+    "auto, or a whole number above 0",
+    z.union([z.literal("auto"), z.int().positive()]),
+  ).optional(),
   gradientNoise: noiseLevel.optional(),
   indirect: z
     .strictObject(

@@ -95,9 +95,38 @@ export interface LevelRecord {
   readonly parts: readonly PartRecord[];
 }
 
+/**
+ * How the user's outputs are made of the modelled ones: output j is, in the units that `scales`
+ * turn into the user's, Σₖ loadings[k][j] · modelled output k, plus a truncation error.
+ */
+export interface ComponentsRecord {
+  /** The user's names. Every list of numbers here is by these. */
+  readonly outputs: readonly string[];
+  /** So many modelled outputs come first that are each one of the user's; the rest are components. */
+  readonly separate: number;
+  /** The share of the standardised variance that the components hold, out of sample. */
+  readonly explained: number;
+  readonly scales: readonly Scale[];
+  readonly loadings: readonly Float64Array[];
+  /** For each level, the variance of the truncation error. */
+  readonly truncation: readonly Float64Array[];
+  /** Rows of the top level, for leave-one-out. */
+  readonly heldOut: {
+    readonly lines: Int32Array;
+    /** For each row, what a basis that was found without it leaves; NaN in a gap. */
+    readonly residuals: readonly Float64Array[];
+    /** The standard deviation of the values, in the user's units. */
+    readonly spreads: Float64Array;
+    /** The mean variance of their known noise. */
+    readonly noise: Float64Array;
+  };
+}
+
 export interface ModelRecord {
   readonly inputs: readonly string[];
+  /** What the parts model: the user's outputs, unless there are `components`. */
   readonly outputs: readonly string[];
+  readonly components?: ComponentsRecord;
   readonly inputScales: readonly Scale[];
   readonly trend: TermSpec;
   readonly rho: TermSpec;

@@ -5,11 +5,11 @@ import { mean, row, vector } from "../linalg/index.js";
 import type { Coupling } from "../mvgp/layout.js";
 import { tableOf } from "../table/table.js";
 import { type Assembly, type Level, partOf } from "./assemble.js";
-import { valueNoise } from "./marginals.js";
 import { priorMoments } from "./moments.js";
 import { noiseClassOf } from "./observe.js";
 import type { GradientForm, Method } from "./options.js";
 import { rhoCoefficients } from "./priors.js";
+import { partNoise } from "./source.js";
 import { scaledField } from "./terms.js";
 
 /** How one output's derivatives were used at one level. */
@@ -62,12 +62,22 @@ export interface LevelSummary<Output extends string = string> {
   readonly method: Method;
   /** Summed over the outputs, in the user's units and without priors; the bound, for `vfe`. */
   readonly logLikelihood: number;
-  /** An output that the level lacks has no entry. */
+  /** An output that the level lacks has no entry. Principal components stand in for theirs, as `pc1`, …. */
   readonly outputs: Readonly<Record<Output, OutputSummary>>;
+}
+
+/** The principal components that stand in for many outputs. */
+export interface ComponentsSummary {
+  readonly count: number;
+  /** The share of their standardised variance that the components hold, out of sample, averaged over the levels. */
+  readonly explained: number;
+  /** Outputs that the others say too little about, and which have models of their own. */
+  readonly separate: readonly string[];
 }
 
 /** What a fit chose and found. */
 export interface Summary<Output extends string = string> {
+  readonly components?: ComponentsSummary;
   readonly levels: readonly LevelSummary<Output>[];
   /** The top level's. */
   readonly logLikelihood: number;
@@ -89,7 +99,15 @@ export function summarise(model: Assembly): Summary {
       outputs: tableOf(present.map((output, k) => [model.record.outputs[output], outputs[k]])),
     };
   });
+  const { components, outputs } = model.record;
   return {
+    ...(components && {
+      components: {
+        count: outputs.length - components.separate,
+        explained: components.explained,
+        separate: outputs.slice(0, components.separate),
+      },
+    }),
     levels,
     logLikelihood: levels[levels.length - 1].logLikelihood,
     warnings: model.record.warnings,
@@ -118,7 +136,7 @@ function summariseOutput(model: Assembly, level: Level, output: number): OutputS
         part.outputs.map((other, k) => [model.record.outputs[other], moments.correlation(k)]),
       ),
     }),
-    noise: scale * Math.sqrt(valueNoise(part, position, false)),
+    noise: scale * Math.sqrt(partNoise(part, output, VALUE)),
     averaged: members.length,
     widening: part.record.widening,
     jitter: Math.max(...members.map((member) => member.jitter)),

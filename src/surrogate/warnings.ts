@@ -57,6 +57,21 @@ export function failedRunWarnings(before: Runs, after: Runs): string[] {
 /** What a user should know about a fit that went through. */
 export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Settings): string[] {
   const { inputs, outputs, levels } = record;
+  const separate = record.components?.separate ?? outputs.length;
+  /** Principal components are named together, and only if what is said holds for all of them. */
+  const named = (
+    some: readonly { output: number }[],
+    list: (names: string[]) => string,
+  ): string => {
+    const own = some.filter(({ output }) => output < separate).map(({ output }) => outputs[output]);
+    const hasAll =
+      separate < outputs.length && some.length - own.length === outputs.length - separate;
+    return [
+      ...(own.length > 0 ? [list(own)] : []),
+      ...(hasAll ? ["the principal components"] : []),
+    ].join(" and ");
+  };
+  const joined = (names: string[]): string => names.join(", ");
   const slopes = levels.flatMap(({ parts }) =>
     parts.flatMap((part) => part.gradients?.slopes ?? []),
   );
@@ -73,30 +88,30 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
       warnings.push(
         `${source}: left out ${counted(skipped, "row")} with a missing input or no output.`,
       );
-    for (const doubt of parts.flatMap((part) => part.gradients?.doubts ?? [])) {
-      warnings.push(
-        doubtWarning(
-          record,
-          source,
-          doubt,
-          settings.gradients === "auto" || settings.gradients === "cokriging",
-        ),
-      );
+    const mended = settings.gradients === "auto" || settings.gradients === "cokriging";
+    const doubts = parts.flatMap((part) => part.gradients?.doubts ?? []);
+    for (const doubt of doubts) {
+      const isShared = doubt.output >= separate;
+      // A fault in the outputs' columns shows in every component, and is told once for each input.
+      const first = doubts.find(({ output, axis }) => output >= separate && axis === doubt.axis);
+      if (isShared && doubt !== first) continue;
+      const name = isShared ? slopeName("*", inputs[doubt.axis]) : doubt.name;
+      warnings.push(doubtWarning(record, source, { ...doubt, name }, mended));
     }
-    for (const [output, name] of outputs.entries()) {
+    for (const [output, name] of outputs.slice(0, separate + 1).entries()) {
       const serving = servingLevel(record, index, output);
       if (serving === index) continue;
+      const what = output < separate ? `"${name}"` : "the field behind the principal components";
       warnings.push(
-        `${source} has no values of "${name}", so at this level it is predicted as in ${levels[serving].source}, with error bars that leave out any difference between the two.`,
+        `${source} has no values of ${what}, so at this level it is predicted as in ${levels[serving].source}, with error bars that leave out any difference between the two.`,
       );
     }
     const dropped = parts.flatMap(({ gradients, plans }) =>
       gradients?.slopes.length === 0 && gradients.form === "direct" ? plans : [],
     );
-    if (dropped.length > 0) {
-      const names = dropped.map((plan) => outputs[plan.output]).join(", ");
+    if (named(dropped, joined)) {
       warnings.push(
-        `${source}: the derivatives of ${names} are noisy and add nothing to the values, so they were left out.`,
+        `${source}: the derivatives of ${named(dropped, joined)} are noisy and add nothing to the values, so they were left out.`,
       );
     }
     const alone = parts
@@ -104,18 +119,17 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
       .filter(
         (plan) => !plan.link && index > 0 && servingLevel(record, index - 1, plan.output) < index,
       );
-    if (alone.length > 0) {
-      const names = alone.map((plan) => outputs[plan.output]).join(", ");
+    if (named(alone, joined)) {
       warnings.push(
-        `${source}: the cheaper data do not help with ${names}, so this table is used alone there.`,
+        `${source}: the cheaper data do not help with ${named(alone, joined)}, so this table is used alone there.`,
       );
     }
   }
   const top = levels[levels.length - 1];
   const scant = top.parts.flatMap(({ plans, counts }) => plans.filter((_, k) => counts[k] < 3));
-  if (scant.length > 0) {
+  if (named(scant, listNames)) {
     warnings.push(
-      `${top.source}: with fewer than three values of ${listNames(scant.map((plan) => outputs[plan.output]))}, the error bars are little more than a guess.`,
+      `${top.source}: with fewer than three values of ${named(scant, listNames)}, the error bars are little more than a guess.`,
     );
   }
   const anySparse = levels.some((level) => level.parts.some((part) => part.inducing));

@@ -54,6 +54,21 @@ const plan = z.object({
     .optional(),
 });
 
+const components = z.object({
+  outputs: z.array(z.string()).min(1),
+  separate: index,
+  explained: z.number(),
+  scales: z.array(scale),
+  loadings: z.array(floats).min(1),
+  truncation: z.array(floats).min(1),
+  heldOut: z.object({
+    lines: integers,
+    residuals: z.array(floats),
+    spreads: floats,
+    noise: floats,
+  }),
+});
+
 function fromLowerTriangle(size: number, packed: Float64Array): Matrix {
   const result = matrix(size, size);
   for (let i = 0, at = 0; i < size; at += ++i)
@@ -129,6 +144,7 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
   return z.object({
     inputs: z.array(z.string()).min(1),
     outputs: z.array(z.string()).min(1),
+    components: components.optional(),
     inputScales: z.array(scale).length(dimensions),
     trend: TERMS,
     rho: TERMS,

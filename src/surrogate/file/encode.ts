@@ -1,6 +1,6 @@
 import type { Sites } from "../../gp/sites.js";
 import { concat, type Matrix, row } from "../../linalg/index.js";
-import type { ModelRecord, PartRecord, Setting } from "../record.js";
+import type { ComponentsRecord, ModelRecord, PartRecord, Setting } from "../record.js";
 import { encodeArray } from "./arrays.js";
 import { checksum } from "./checksum.js";
 
@@ -10,8 +10,23 @@ export const FORMAT_VERSION = 1;
 /** A model's file, as a JSON value that shares nothing with the model. docs/model-file.md describes it. */
 export function encodeModel(record: ModelRecord): object {
   const levels = record.levels.map((level) => ({ ...level, parts: level.parts.map(encodePart) }));
-  const content = structuredClone({ ...record, levels });
+  const components = record.components && { components: encodeComponents(record.components) };
+  const content = structuredClone({ ...record, levels, ...components });
   return { format: FORMAT, version: FORMAT_VERSION, checksum: checksum(content), ...content };
+}
+
+function encodeComponents({ loadings, truncation, heldOut, ...rest }: ComponentsRecord): object {
+  return {
+    ...rest,
+    loadings: loadings.map(encodeArray),
+    truncation: truncation.map(encodeArray),
+    heldOut: {
+      lines: encodeArray(heldOut.lines),
+      residuals: heldOut.residuals.map(encodeArray),
+      spreads: encodeArray(heldOut.spreads),
+      noise: encodeArray(heldOut.noise),
+    },
+  };
 }
 
 function encodePart({ best, members, sample, inducing, ...rest }: PartRecord): object {

@@ -1,0 +1,42 @@
+import { range, take } from "../../linalg/index.js";
+import type { Level } from "../assemble.js";
+import type { ComponentsRecord } from "../record.js";
+import { type Scores, score } from "../scoring.js";
+import { missesOf } from "./count.js";
+
+/**
+ * Leave-one-out scores of the user's outputs: each component misses a row as if it had not seen it,
+ * and so does the basis.
+ */
+export function leaveOutMixed(top: Level, components: ComponentsRecord): [string, Scores][] {
+  const { outputs, scales, loadings, truncation, heldOut } = components;
+  const terms = top.parts.map((part) => {
+    const [output] = part.outputs;
+    const own = missesOf(part, top.record.scales[output]);
+    const places = new Map(Array.from(own?.lines ?? [], (line, i) => [line, i]));
+    // A row that the part lacks is NaN, and so is not scored for the outputs that it feeds.
+    const at = heldOut.lines.map((line) => places.get(line) ?? -1);
+    const [misses, variances] = [own?.misses, own?.variances].map((all) => take(all ?? [], at));
+    return { loadings: loadings[output], misses, variances };
+  });
+  return outputs.flatMap((name, j): [string, Scores][] => {
+    const errors = Float64Array.from(heldOut.residuals, (residuals) => -residuals[j]);
+    const variance = errors.map(() => truncation[truncation.length - 1][j]);
+    // Of an output's known noise, the components carry the share that lies along them.
+    let share = 1;
+    for (const { loadings: all, misses, variances } of terms.filter((t) => t.loadings[j] !== 0)) {
+      for (let i = 0; i < errors.length; i++) {
+        errors[i] += all[j] * misses[i];
+        variance[i] += all[j] ** 2 * variances[i];
+      }
+      share -= all[j] ** 2;
+    }
+    const noise = Math.max(0, share) * heldOut.noise[j];
+    const rows = range(0, errors.length).filter((i) => !Number.isNaN(errors[i]));
+    if (rows.length === 0) return [];
+    const { scale } = scales[j];
+    const sd = take(variance, rows).map((value) => scale * Math.sqrt(value + noise));
+    const misses = take(errors, rows).map((error) => scale * error);
+    return [[name, score(misses, sd, heldOut.spreads[j])]];
+  });
+}
