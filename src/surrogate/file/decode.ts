@@ -113,7 +113,12 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
       noiseClass: integers,
     }),
     coupling: z
-      .object({ kind: z.enum(COUPLINGS), latents: z.int().positive(), rank: z.int().positive() })
+      .object({
+        kind: z.enum(COUPLINGS),
+        latents: z.int().positive(),
+        rank: z.int().positive(),
+        kernels: z.array(z.enum(KERNEL_NAMES)).optional(),
+      })
       .optional(),
     gradients: z
       .object({
