@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { fit } from "../../src/index.js";
+import { fit, loadModel } from "../../src/index.js";
 import { conforms } from "../support/conformance.js";
 import { latinHypercube, tabulate, waves, withSlopes } from "../support/functions.js";
 
@@ -148,3 +148,61 @@ describe.each(["auto", "icm"] as const)(
     });
   },
 );
+
+test("auto recovers a scarce output that is the difference of two plentiful ones, which lose nothing", async () => {
+  const w = ([a, b]) => Math.cos(8 * b + a);
+  const functions = { y: ripples, w, z: (x) => ripples(x) - w(x) };
+  const [table, outputs] = [thinned(sample(80, functions, 0), 10), ["y", "w", "z"]];
+  const [auto, alone] = [
+    await errors(table, { outputs }, functions),
+    await errors(table, { outputs, coupling: "independent" }, functions),
+  ];
+  expect(auto.z.nrmse).toBeLessThan(0.1 * alone.z.nrmse);
+  for (const name of ["y", "w"]) expect(auto[name].nrmse).toBeLessThan(1.1 * alone[name].nrmse);
+});
+
+test("lmc gives unrelated outputs a kernel each, and costs them nothing, whatever their scales", async () => {
+  const functions = {
+    y: ([a, b]) => Math.abs(a - 0.4) + b * b,
+    z: ([a, b]) => 1e6 * Math.sin(4 * a + b),
+  };
+  const table = thinned(sample(80, functions, 0), 2);
+  const model = await loadModel(
+    JSON.parse(JSON.stringify(await fit(table, { ...two, coupling: "lmc" }))),
+  );
+  const { y, z } = model.summary.levels[0].outputs;
+  expect([y.kernel.slice(0, 6), z.kernel]).toEqual(["matern", "gaussian"]);
+  const [coupled, alone] = [
+    model.validate(sample(300, functions, 0)).outputs,
+    await errors(table, { coupling: "independent" }, functions),
+  ];
+  for (const name of two.outputs) expect(coupled[name].nrmse).toBeLessThan(1.1 * alone[name].nrmse);
+});
+
+describe("icm with every output at every point", () => {
+  const options = { ...two, coupling: "icm", kernel: "matern52" } as const;
+  const finer = { y: (x) => 1.2 * ripples(x) + x[0] ** 2, z: related.z };
+  describe("under a second level", () =>
+    conforms([sample(90, related), sample(10, finer)], options));
+
+  test("stays exact with more observations than dense algebra would take on", async () => {
+    const functions = Object.fromEntries(
+      Array.from({ length: 12 }, (_, k) => [
+        `y${k}`,
+        (x) => Math.cos(k) * ripples(x) + Math.sin(k) * waves(x),
+      ]),
+    );
+    const fixed = { lengthScales: { x0: 0.25, x1: 0.25 } };
+    const model = await fit(sample(350, functions), {
+      ...options,
+      kernel: "gaussian",
+      rank: 2,
+      outputs: ["y*"],
+      fixed,
+    });
+    expect(model.summary.levels[0].method).toBe("exact");
+    // Twelve noisy views of two functions pin them down well below the noise of one.
+    for (const { rmse } of Object.values(model.validate(sample(100, functions, 0)).outputs))
+      expect(rmse).toBeLessThan(0.01);
+  });
+});

@@ -14,6 +14,7 @@ import { latentOutputs } from "../../mvgp/layout.js";
 import { greedyVariance, kMeans, randomPoints } from "../../sparse/selection.js";
 import { rowValues } from "../observe.js";
 import type { Setting } from "../record.js";
+import { weighedByEffect } from "./carriers.js";
 import { widths } from "./space.js";
 import type { Task } from "./task.js";
 
@@ -25,6 +26,8 @@ const PASS_BUDGET = 1e11;
 const ENOUGH = 0.02;
 /** A point adds only rounding once its residual variance is this share of the prior's. */
 const EXHAUSTED = 1e-13;
+/** Without this floor, an output with no noise would take every point from those coupled to it. */
+const LEAST_WEIGHED_NOISE = 1e-5;
 
 /** The inducing sites: values, and derivatives too where values cannot carry what those say. */
 export function chooseInducing(task: Task, prior: Prior, setting: Setting): Sites {
@@ -86,17 +89,23 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
       .map((site) => pool.sites.point[site]),
   );
 
-  const valueNoise = mean(take(noiseVariances(pool, prior.noise), rowValues(pool)));
+  const noises = task.outputs.map((output) =>
+    mean(take(noiseVariances(pool, prior.noise), rowValues(pool, output))),
+  );
 
   const greedy = (): Sites => {
     const candidates = gridSites(points, outputs);
-    const tolerance = EXHAUSTED * mean(variances(prior.covariance, candidates));
-    // The latent processes' variances are not those of the outputs.
-    const unit =
-      mean(variances(prior.covariance, candidates)) /
-      mean(variances(prior.covariance, gridSites(points, task.outputs)));
-    const meanResidual = asked ? undefined : ENOUGH * valueNoise * unit;
-    return greedyVariance(prior.covariance, candidates, {
+    const floored = noises.map((noise) =>
+      task.coupling ? Math.max(noise, LEAST_WEIGHED_NOISE) : 1,
+    );
+    const covariance = task.coupling
+      ? weighedByEffect(prior.covariance, task, outputs, floored)
+      : prior.covariance;
+    const tolerance = EXHAUSTED * mean(variances(covariance, candidates));
+    const meanResidual = asked
+      ? undefined
+      : ENOUGH * Math.min(...noises.map((noise, k) => noise / floored[k]));
+    return greedyVariance(covariance, candidates, {
       rank: asked ? asked * outputs.length : most,
       tolerance,
       meanResidual,

@@ -44,10 +44,12 @@ export function* refine(
   found: readonly Candidate[],
 ): Work<Candidate[]> {
   const all = task.data;
+  // Coupled outputs share the sites between them, so they get more.
+  const factor = Math.max(task.thrift ?? 1, Math.sqrt(task.outputs.length));
   const sampleOf = (size: number): Observations =>
     sampleObservations(
       all,
-      Math.max(size * (task.thrift ?? 1), pilot.sites.count),
+      Math.max(size * factor, pilot.sites.count),
       new Random(task.settings.seed + 1),
     );
   const climbOn = (data: Observations, from: Observations, candidate: Candidate): Work<Candidate> =>
@@ -74,7 +76,12 @@ export function* refine(
   const { noise } = hypothesis.family.at(settingOf(candidates[0]));
   const isClean =
     task.isTop && mean(take(noiseVariances(sample, noise), rowValues(sample))) < CLEAN;
-  const last = task.method === "exact" ? all : isClean ? sampleOf(CLEAN_TRAINING_SITES) : sample;
+  const last =
+    task.method === "exact"
+      ? all
+      : isClean
+        ? sampleOf(CLEAN_TRAINING_SITES / Math.sqrt(task.outputs.length))
+        : sample;
   if (last.sites.count <= sample.sites.count) return candidates;
   return [yield* stretch(split, 1, climbOn(last, sample, candidates[0]))];
 }
