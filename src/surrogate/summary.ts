@@ -117,7 +117,7 @@ export function summarise(model: Assembly): Summary {
 function summariseOutput(model: Assembly, level: Level, output: number): OutputSummary {
   const { inputs, inputScales } = model.record;
   const part = partOf(level, output);
-  const { best, members, method, counts, inducing, gradients, coupling } = part.record;
+  const { members, method, counts, inducing, gradients, coupling } = part.record;
   const position = part.outputs.indexOf(output);
   const { scale } = level.record.scales[output];
   const moments = priorMoments(part.record, position, inputs.length);
@@ -125,7 +125,7 @@ function summariseOutput(model: Assembly, level: Level, output: number): OutputS
     rows: counts[position],
     method,
     ...(inducing && { inducing: inducing.sites.count }),
-    kernel: best.kernel,
+    kernel: moments.kernel,
     variance: scale ** 2 * moments.covariance(position),
     lengthScales: tableOf(
       inputs.map((name, axis) => [name, inputScales[axis].scale * moments.length(axis)]),
