@@ -1,0 +1,3 @@
+import { testCells } from "./cell.js";
+
+testCells("fitc");
