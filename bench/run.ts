@@ -2,8 +2,10 @@
 import { availableParallelism, cpus } from "node:os";
 import { parseArgs } from "node:util";
 import { airfoil, airfoilSparse } from "./sections/airfoil.js";
+import { features } from "./sections/features.js";
 import { gradients, gradientsLarge } from "./sections/gradients.js";
 import { gradientsMemory } from "./sections/gradients-memory.js";
+import { lmc } from "./sections/lmc.js";
 import { matrixProduct } from "./sections/product.js";
 
 /** Slow sections run only by name, or with --slow. */
@@ -14,6 +16,8 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   gradients: { run: gradients },
   "gradients-large": { run: gradientsLarge, slow: true },
   "gradients-memory": { run: gradientsMemory },
+  features: { run: features },
+  lmc: { run: lmc, slow: true },
 };
 
 const { values, positionals } = parseArgs({

@@ -12,7 +12,8 @@ function install(): void {
   const [wanted, installed] = [path("../peers/requirements.txt"), `${VENV}/requirements.txt`];
   if (existsSync(installed) && readFileSync(installed).equals(readFileSync(wanted))) return;
   console.error("Installing the Python peers into bench/.venv");
-  execFileSync("python3", ["-m", "venv", VENV], { stdio: "inherit" });
+  // venv refuses a symbolic link, even one to an environment that works.
+  if (!existsSync(PYTHON)) execFileSync("python3", ["-m", "venv", VENV], { stdio: "inherit" });
   execFileSync(PYTHON, ["-m", "pip", "install", "--quiet", "-r", wanted], { stdio: "inherit" });
   copyFileSync(wanted, installed);
 }
