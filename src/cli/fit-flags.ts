@@ -53,6 +53,7 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
     "factor between levels: constant, linear or formulas",
     formulasOr("constant", "linear"),
   ],
+  log: ["names", "columns to model on a log scale, such as Re,CD", columns],
   fixed: ["json", `values not to train, such as '{"lengthScales":{"alpha":2.5}}'`, json],
   seed: ["integer", "the same seed gives the same model", numberOrWord],
   threads: ["count", "use at most this many threads", numberOrWord],

@@ -67,9 +67,10 @@ function describeLevel(model: Model, level: LevelSummary, index: number): string
     ["length scales"],
     ...inputs.flatMap((name) => rowOf([`  ${name}`, (output) => output.lengthScales[name]])),
   ];
+  const repeated = level.repeated > 0 ? `, ${counted(level.repeated, "repeat")} merged` : "";
   const skipped = level.skipped > 0 ? `, ${level.skipped} left out` : "";
   return [
-    `Level ${index}: ${level.source}, ${counted(level.rows, "row")}${skipped}`,
+    `Level ${index}: ${level.source}, ${counted(level.rows, "row")}${skipped}${repeated}`,
     ...textTable(rows, condensed ? "left" : "right").map((line) => `  ${line}`),
   ];
 }

@@ -7,6 +7,8 @@ import { chooseReduction } from "./components/choose.js";
 import { type Request, requestComponents, uncoupled } from "./components/request.js";
 import { trainComponents } from "./components/train.js";
 import { drive } from "./drive.js";
+import { checkSize } from "./limits.js";
+import { logColumns } from "./log-option.js";
 import { createModel, type Model } from "./model.js";
 import { chooseNames } from "./names.js";
 import { addNeighbours } from "./neighbours.js";
@@ -15,7 +17,7 @@ import type { ModelRecord } from "./record.js";
 import { type Runs, readLevels } from "./runs.js";
 import { hull, inputScale } from "./scaling.js";
 import { type GrowingLevel, Trainer } from "./trainer.js";
-import { failedRunWarnings, fitWarnings, slopeWarnings } from "./warnings.js";
+import { failedRunWarnings, fitWarnings, orderWarnings, slopeWarnings } from "./warnings.js";
 
 /** The columns that a name stands for: itself, or any if it is a pattern. */
 type Named<Name extends string> = Name extends `${string}*${string}` ? string : Name;
@@ -36,16 +38,25 @@ export async function fit<const Input extends string, const Output extends strin
   const { inputs, outputs } = chooseNames(columns, settings);
   checkFixed(settings, inputs);
   const request = requestComponents(settings, outputs.length);
-  const runs = readLevels(columns, inputs, outputs, settings.gradients !== "ignore");
-  const early = slopeWarnings(columns, runs, { inputs, outputs }, settings);
-  const inputScales = inputs.map((_, axis) =>
-    inputScale(hull(runs.map(({ ranges }) => ranges[axis]))),
+  const logged = logColumns(settings, inputs, outputs);
+  const logOutputs = outputs.filter((name) => logged.has(name));
+  const wanted = {
+    inputs,
+    outputs,
+    logOutputs,
+    inputScales: inputs.map((name) => ({ log: logged.has(name) })),
+  };
+  const runs = readLevels(columns, wanted, settings);
+  checkSize(runs, settings);
+  const early = [...slopeWarnings(columns, runs, wanted, settings), ...orderWarnings(runs)];
+  const inputScales = inputs.map((name, axis) =>
+    inputScale(hull(runs.map(({ ranges }) => ranges[axis])), logged.has(name)),
   );
   const trend = settings.trend === "auto" ? "constant" : settings.trend;
-  const frame = { inputs, outputs, inputScales, trend, rho: settings.rho };
+  const frame = { ...wanted, inputScales, trend, rho: settings.rho };
   const growing = runs.map((): GrowingLevel => ({ parts: [], scales: [] }));
   const foundation = await layFoundation(frame, growing);
-  const top = await addNeighbours(runs[runs.length - 1], inputs, inputScales, settings);
+  const top = await addNeighbours(runs[runs.length - 1], frame, settings);
   early.push(...failedRunWarnings(runs[runs.length - 1], top));
 
   const trainer = new Trainer(frame, growing, foundation);

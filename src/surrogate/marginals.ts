@@ -12,7 +12,7 @@ export interface Query {
   readonly sdGradients: boolean;
 }
 
-/** Named columns, in the user's units. */
+/** Named columns, in the user's units. Those from this file are still on any log scale. */
 export type Results = Map<string, Float64Array>;
 
 /** The names of the predicted columns, in the order in which tables hold them. */

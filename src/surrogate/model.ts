@@ -1,17 +1,17 @@
 import * as z from "zod";
 import { AerokrigError } from "../errors.js";
-import { Random, row } from "../linalg/index.js";
+import { Random } from "../linalg/index.js";
 import { openColumns } from "../table/columns.js";
 import { type TableInput, tableOf } from "../table/table.js";
 import { type Assembly, outputsOf } from "./assemble.js";
 import { encodeModel } from "./file/encode.js";
-import { drawDeviations, jointCovariance } from "./joint.js";
-import { meansAt, type Query } from "./marginals.js";
+import { jointCovariance, jointDraws } from "./joint.js";
+import type { Query } from "./marginals.js";
 import { COUNT, callback, expecting, FLAG, invalidOption, readOptions, SEED } from "./options.js";
 import { predictColumns, predictPoint } from "./predict.js";
 import { completeColumns, scalePoints } from "./scaling.js";
 import { type Summary, summarise } from "./summary.js";
-import { leaveOneOut, type Validation, validateOn } from "./validate.js";
+import { type Validation, validate } from "./validate.js";
 import { extrapolationWarnings } from "./warnings.js";
 
 /** Options of every kind of prediction. */
@@ -106,7 +106,7 @@ export function createModel<Input extends string, Output extends string>(
     options: PredictOptions,
   ): { columns: Float64Array[]; query: Query; where: (row: number) => string } => {
     const table = openColumns(points, "the points");
-    const [columns, query] = [completeColumns(table, inputs), queryOf(options)];
+    const [columns, query] = [completeColumns(table, inputs, inputScales), queryOf(options)];
     const where = (index: number): string => table.where(index);
     if (options.onWarning)
       for (const message of extrapolationWarnings(record, query.level, columns, where))
@@ -142,43 +142,31 @@ export function createModel<Input extends string, Output extends string>(
       const checked: PredictOptions = options ? readOptions(PREDICT, options) : {};
       const values = inputs.map((name) => point?.[name]);
       // The table path is slower, but it knows how to name every fault.
-      if (checked.onWarning || !values.every(Number.isFinite)) open([point], checked);
+      const isUsable = (value: number, axis: number): boolean =>
+        Number.isFinite(value) && (value > 0 || !inputScales[axis].log);
+      if (checked.onWarning || !values.every(isUsable)) open([point], checked);
       return predictPoint(model, values, queryOf(checked));
     },
     covariance(points, options) {
       const checked = readOptions(JOINT, options ?? {});
       const { columns, query } = open(points, checked);
-      const joint = jointCovariance(
+      return jointCovariance(
         model,
         scalePoints(columns, inputScales),
         outputIndices(checked.outputs),
         query,
       );
-      return Array.from({ length: joint.rows }, (_, i) => Array.from(row(joint, i)));
     },
     draw(points, options) {
       const checked = readOptions(DRAW, options ?? {});
       const { columns, query } = open(points, checked);
       const [scaled, indices] = [scalePoints(columns, inputScales), outputIndices(checked.outputs)];
-      const joint = jointCovariance(model, scaled, indices, query);
-      const means = meansAt(model, scaled, query);
-      return drawDeviations(joint, checked.count, new Random(checked.seed)).map((deviation) =>
-        withInputs(
-          columns,
-          indices.map((output, k) => {
-            const mean = means.get(outputs[output]) as Float64Array;
-            return [
-              outputs[output],
-              mean.map((value, i) => value + deviation[k * scaled.rows + i]),
-            ];
-          }),
-        ),
+      return jointDraws(model, scaled, indices, query, checked.count, new Random(checked.seed)).map(
+        (drawn) => withInputs(columns, drawn),
       );
     },
     validate: (test) =>
-      test === undefined
-        ? leaveOneOut(model)
-        : validateOn(model, openColumns(test, "the test table")),
+      validate(model, test === undefined ? undefined : openColumns(test, "the test table")),
     toJSON: () => encodeModel(record),
   };
   return deepFreeze(face) as Model<Input, Output>;

@@ -2,8 +2,9 @@ import { AerokrigError } from "../errors.js";
 import { dot, mean, range, standardDeviation, take, vector } from "../linalg/index.js";
 import { tableOf } from "../table/table.js";
 import type { Settings } from "./options.js";
+import type { ModelRecord } from "./record.js";
 import { type Runs, slopeSizes } from "./runs.js";
-import type { Scale } from "./scaling.js";
+import { toModel, toUser } from "./scaling.js";
 
 /** A share of each input's range: long enough to rise above a solver's rounding and noise. */
 const EVALUATED_STEP = 0.01;
@@ -49,8 +50,7 @@ function influenceOf(runs: Runs, spans: readonly number[]): number[] {
  */
 export async function addNeighbours(
   runs: Runs,
-  inputs: readonly string[],
-  inputScales: readonly Scale[],
+  { inputs, inputScales, logOutputs }: Pick<ModelRecord, "inputs" | "inputScales" | "logOutputs">,
   settings: Settings,
 ): Promise<Runs> {
   const { evaluate, directions, step = EVALUATED_STEP } = settings.indirect;
@@ -78,8 +78,8 @@ export async function addNeighbours(
     if (i % each === 0) continue;
     settings.signal?.throwIfAborted();
     const [axis, parent] = [axes[(i % each) - 1], i - (i % each)];
-    const { offset, scale } = inputScales[axis];
-    columns[axis][i] += (columns[axis][i] - offset > 1e-9 * scale ? -step : step) * scale;
+    const x = toModel(inputScales[axis], columns[axis][i]);
+    columns[axis][i] = toUser(inputScales[axis], x + (x > 1e-9 ? -step : step));
     const result: Record<string, unknown> | undefined = await evaluate(
       tableOf(inputs.map((name, k) => [name, columns[k][i]])),
     );
@@ -92,7 +92,8 @@ export async function addNeighbours(
           `"indirect.evaluate" gave no number for "${name}". Return every output, with NaN for one that failed.`,
         );
       }
-      if (Number.isFinite(values[parent])) values[i] = value;
+      if (Number.isFinite(values[parent]))
+        values[i] = logOutputs.includes(name) ? Math.log(value) : value;
     }
   }
   return {

@@ -3,16 +3,18 @@ import type { Observations } from "../gp/observations.js";
 import { makeSites, sitesWhere, VALUE } from "../gp/sites.js";
 import { type Matrix, rootMeanSquare } from "../linalg/index.js";
 import type { Measured, Runs } from "./runs.js";
-import type { Scale } from "./scaling.js";
+import type { InputScale, Scale } from "./scaling.js";
 
 /** One level's table, with all that turns it into the model's units. */
 export interface ScaledRuns {
   readonly level: number;
   readonly runs: Runs;
   readonly points: Matrix;
-  readonly inputScales: readonly Scale[];
+  readonly inputScales: readonly InputScale[];
   /** By output. */
   readonly scales: readonly Scale[];
+  /** By output: whether its values are logarithms. */
+  readonly isLog?: readonly boolean[];
 }
 
 /** A column of derivatives that a part uses. */

@@ -69,6 +69,8 @@ export interface FitOptions<Input extends string = string, Output extends string
   readonly components?: "auto" | number;
   /** The form of the factor on the level below. */
   readonly rho?: "constant" | "linear" | readonly string[];
+  /** Inputs and outputs, or `*` patterns, to model on a log scale. Results come back in the user's units. */
+  readonly log?: readonly string[];
   /** Values in the user's units that are not trained. On an upper level they are the discrepancy's. */
   readonly fixed?: {
     readonly mean?: number;
@@ -161,6 +163,7 @@ const FIT_OPTIONS = z.strictObject({
     "constant, linear or a list of formulas",
     z.union([z.enum(["constant", "linear"]), strings]),
   ).default("constant"),
+  log: expecting("a list of column names", z.array(z.string().min(1))).optional(),
   fixed: z
     .strictObject(
       {

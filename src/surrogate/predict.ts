@@ -1,11 +1,38 @@
 import { AerokrigError } from "../errors.js";
+import type { Matrix } from "../linalg/index.js";
 import { tableOf } from "../table/table.js";
-import type { Assembly } from "./assemble.js";
+import { type Assembly, outputsOf } from "./assemble.js";
+import { deviationsInUserUnits, meansInUserUnits } from "./log-scale.js";
 import { deviationsAt, meansAt, type Query, type Results, resultNames } from "./marginals.js";
 import { scalePoints } from "./scaling.js";
 
 /** Sites predicted at once, which bounds memory however many points there are. */
 const BLOCK = 512;
+/** The most numbers in one result. */
+const MOST_PREDICTED = 500_000_000;
+
+/** Means in the user's units. On a log scale, a deviation's derivative needs the mean's. */
+export function userMeans(model: Assembly, points: Matrix, query: Query): Results {
+  const { record } = model;
+  const gradients = query.gradients || (query.sdGradients && record.logOutputs.length > 0);
+  return meansInUserUnits(
+    record,
+    outputsOf(record),
+    points,
+    meansAt(model, points, { ...query, gradients }),
+  );
+}
+
+function userDeviations(model: Assembly, points: Matrix, query: Query, means: Results): Results {
+  const { record } = model;
+  return deviationsInUserUnits(
+    record,
+    outputsOf(record),
+    points,
+    deviationsAt(model, points, query),
+    means,
+  );
+}
 
 /** Predicts at every row of the input columns. `where` names a row in a message. */
 export function predictColumns(
@@ -15,9 +42,14 @@ export function predictColumns(
   where: (row: number) => string,
 ): Results {
   const rows = columns[0].length;
-  const results: Results = new Map(
-    resultNames(model.record, query).map((name) => [name, new Float64Array(rows)]),
-  );
+  const names = resultNames(model.record, query);
+  if (rows * names.length > MOST_PREDICTED) {
+    throw new AerokrigError(
+      "too-large",
+      `${rows} points with ${names.length} columns each would take ${((8 * rows * names.length) / 2 ** 30).toFixed(1)} GB. The limit is ${MOST_PREDICTED / 1e6} million numbers: predict in several batches.`,
+    );
+  }
+  const results: Results = new Map(names.map((name) => [name, new Float64Array(rows)]));
   const size = Math.ceil(BLOCK / (query.sdGradients ? columns.length + 1 : 1));
   for (let start = 0; start < rows; start += size) {
     const points = scalePoints(
@@ -26,10 +58,8 @@ export function predictColumns(
       start,
       Math.min(rows, start + size),
     );
-    for (const [name, values] of [
-      ...meansAt(model, points, query),
-      ...deviationsAt(model, points, query),
-    ]) {
+    const means = userMeans(model, points, query);
+    for (const [name, values] of [...means, ...userDeviations(model, points, query, means)]) {
       results.get(name)?.set(
         finite(values, (i) => where(start + i)),
         start,
@@ -60,13 +90,13 @@ export function predictPoint(
     record.inputScales,
   );
   const result = tableOf(record.inputs.map((name, axis) => [name, point[axis]]));
-  const means = meansAt(model, points, query);
+  const means = userMeans(model, points, query);
   let deviations: Results | undefined;
   const only = (values: Float64Array): number => finite(values, () => "The point")[0];
   for (const name of resultNames(record, query)) {
     const mean = means.get(name);
     const get = (): number => {
-      deviations ??= deviationsAt(model, points, query);
+      deviations ??= userDeviations(model, points, query, means);
       return only(deviations.get(name) as Float64Array);
     };
     Object.defineProperty(result, name, {

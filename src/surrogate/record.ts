@@ -6,7 +6,7 @@ import type { Coupling } from "../mvgp/layout.js";
 import type { WeightPosterior } from "../sparse/sums.js";
 import type { Slope } from "./observe.js";
 import type { GradientForm, Method } from "./options.js";
-import type { Interval, Scale } from "./scaling.js";
+import type { InputScale, Interval, Scale } from "./scaling.js";
 import type { ScaledTerm, TermSpec } from "./terms.js";
 
 // Everything that a fit decides, as plain data. A model is assembled from this alone, whether it
@@ -88,6 +88,7 @@ export interface LevelRecord {
   readonly source: string;
   readonly rows: number;
   readonly skipped: number;
+  readonly repeated: number;
   /** By input, in the user's units. */
   readonly ranges: readonly Interval[];
   /** By output. */
@@ -115,8 +116,8 @@ export interface ComponentsRecord {
     readonly lines: Int32Array;
     /** For each row, what a basis that was found without it leaves; NaN in a gap. */
     readonly residuals: readonly Float64Array[];
-    /** The standard deviation of the values, in the user's units. */
-    readonly spreads: Float64Array;
+    /** For each row, its values in the user's units, or their logarithms. */
+    readonly values: readonly Float64Array[];
     /** The mean variance of their known noise. */
     readonly noise: Float64Array;
   };
@@ -127,7 +128,9 @@ export interface ModelRecord {
   /** What the parts model: the user's outputs, unless there are `components`. */
   readonly outputs: readonly string[];
   readonly components?: ComponentsRecord;
-  readonly inputScales: readonly Scale[];
+  readonly inputScales: readonly InputScale[];
+  /** The user's outputs whose natural logarithms are what is modelled. */
+  readonly logOutputs: readonly string[];
   readonly trend: TermSpec;
   readonly rho: TermSpec;
   /** The options that the user gave, as far as they are plain data. */

@@ -1,8 +1,11 @@
 import { AerokrigError } from "../errors.js";
 import { extent, range, rootMeanSquare, take } from "../linalg/index.js";
 import type { Columns } from "../table/columns.js";
+import { onLogScale } from "./log-scale.js";
 import { sdName } from "./names.js";
-import type { Interval } from "./scaling.js";
+import type { Settings } from "./options.js";
+import { withoutRepeats } from "./repeats.js";
+import { type InputScale, type Interval, positiveColumn } from "./scaling.js";
 import { findSlopeColumn } from "./slope-columns.js";
 
 /** An observed column, with its known standard deviations. A cell that was not observed is not finite. */
@@ -17,16 +20,26 @@ export interface OutputColumns extends Measured {
   readonly slopes: readonly (Measured | undefined)[];
 }
 
-/** The usable rows of one level's table, in the user's units. */
+/** The usable rows of one level's table, in the user's units. Outputs are on any log scale already, and inputs are not. */
 export interface Runs {
   readonly source: string;
   /** Where each row stands in its source. Extra points share the line of the row that they are near. */
   readonly lines: Int32Array;
   /** Rows left out because they lack an input, or every output. */
   readonly skipped: number;
+  /** Rows left out because they repeat an earlier one. */
+  readonly repeated: number;
   readonly inputs: readonly Float64Array[];
   readonly ranges: readonly Interval[];
   readonly outputs: readonly OutputColumns[];
+}
+
+/** Which columns to read, and which of them are modelled on a log scale. */
+export interface Wanted {
+  readonly inputs: readonly string[];
+  readonly outputs: readonly string[];
+  readonly inputScales: readonly Pick<InputScale, "log">[];
+  readonly logOutputs: readonly string[];
 }
 
 /** Squares of numbers up to this size, and sums of them, stay finite. */
@@ -77,10 +90,11 @@ function absentOutput(table: Columns, name: string): OutputColumns {
 /** The tables to fit. Each must have something of some output, and each output must be in some table. */
 export function readLevels(
   tables: readonly Columns[],
-  inputs: readonly string[],
-  outputs: readonly string[],
-  withSlopes: boolean,
+  wanted: Wanted,
+  { gradients, noise }: Settings,
 ): Runs[] {
+  const { inputs, outputs } = wanted;
+  const withSlopes = gradients !== "ignore";
   const holds = (table: Columns, name: string): boolean =>
     table.has(name) && table.numbers(name).some(Number.isFinite);
   return tables.map((table) => {
@@ -98,7 +112,9 @@ export function readLevels(
         ? readOutput(table, name, withSlopes ? inputs : [])
         : absentOutput(table, name),
     );
-    const runs = usableRows(table, inputs, columns);
+    // Where the noise is stated, rows that agree are taken as measurements that happened to.
+    const isStated = (noise !== "auto" && noise > 0) || columns.every(({ sd }) => sd);
+    const runs = usableRows(table, wanted, columns, !isStated);
     const unseen = runs.outputs.find((output) => holds(table, output.name) && !isObserved(output));
     if (unseen)
       refuse(
@@ -110,15 +126,12 @@ export function readLevels(
 }
 
 /** A table to score a model on, which may lack some of the outputs. */
-export function readTestRuns(
-  table: Columns,
-  inputs: readonly string[],
-  outputs: readonly string[],
-): Runs {
+export function readTestRuns(table: Columns, wanted: Wanted): Runs {
+  const { inputs, outputs } = wanted;
   const anyPresent = outputs.some((name) => table.has(name));
   const runs = usableRows(
     table,
-    inputs,
+    wanted,
     outputs.map((name) =>
       anyPresent && !table.has(name) ? absentOutput(table, name) : readOutput(table, name, inputs),
     ),
@@ -130,21 +143,29 @@ export function readTestRuns(
 
 function usableRows(
   table: Columns,
-  inputNames: readonly string[],
+  wanted: Wanted,
   outputs: readonly OutputColumns[],
+  dropRepeats = false,
 ): Runs {
-  const inputs = inputNames.map((name) => ({ name, values: table.numbers(name) }));
+  const logInputs = wanted.inputScales.map(({ log }) => log === true);
+  const logOutputs = outputs.map(({ name }) => wanted.logOutputs.includes(name));
+  const inputs = wanted.inputs.map((name, axis) => ({
+    name,
+    values: logInputs[axis] ? positiveColumn(table, name) : table.numbers(name),
+  }));
+  for (const { name } of outputs.filter((output, k) => logOutputs[k] && isObserved(output)))
+    positiveColumn(table, name);
   const measured = outputs.flatMap((output) => [
     output,
     ...output.slopes.flatMap((slope) => slope ?? []),
   ]);
-  const rows = range(0, table.rowCount).filter(
+  const complete = range(0, table.rowCount).filter(
     (row) =>
       inputs.every(({ values }) => Number.isFinite(values[row])) &&
       measured.some(({ values }) => Number.isFinite(values[row])),
   );
   for (const { name, values } of [...inputs, ...measured]) {
-    const huge = rows.find(
+    const huge = complete.find(
       (row) => Number.isFinite(values[row]) && Math.abs(values[row]) > LARGEST,
     );
     if (huge !== undefined)
@@ -153,6 +174,11 @@ function usableRows(
         `${values[huge]} is too large to be a result. Leave the cell empty if the run failed.`,
       );
   }
+  const compared = [
+    ...inputs.map(({ values }, axis) => (logInputs[axis] ? values.map(Math.log) : values)),
+    ...measured.map(({ values }) => values),
+  ];
+  const rows = dropRepeats ? withoutRepeats(complete, compared) : complete;
   const usable = (values: Float64Array): Float64Array =>
     rows.length === table.rowCount ? values : take(values, rows);
   const kept = ({ name, values, sd }: Measured): Measured => ({
@@ -161,10 +187,11 @@ function usableRows(
     sd: sd && usable(sd),
   });
   const usableInputs = inputs.map(({ values }) => usable(values));
-  return {
+  const runs = {
     source: table.label,
     lines: rows.map((row) => table.line(row)),
-    skipped: table.rowCount - rows.length,
+    skipped: table.rowCount - complete.length,
+    repeated: complete.length - rows.length,
     inputs: usableInputs,
     ranges: usableInputs.map(extent),
     outputs: outputs.map((output) => ({
@@ -174,6 +201,7 @@ function usableRows(
       ),
     })),
   };
+  return onLogScale(runs, logInputs, logOutputs);
 }
 
 /** The root mean square of each of an output's derivatives, times `spans`; 0 where it has none. */

@@ -58,6 +58,8 @@ export interface LevelSummary<Output extends string = string> {
   readonly rows: number;
   /** Rows left out because they lack an input, or every output. */
   readonly skipped: number;
+  /** Rows left out because they repeat an earlier one. */
+  readonly repeated: number;
   /** The method of the output with the most rows. */
   readonly method: Method;
   /** Summed over the outputs, in the user's units and without priors; the bound, for `vfe`. */
@@ -86,13 +88,14 @@ export interface Summary<Output extends string = string> {
 
 export function summarise(model: Assembly): Summary {
   const levels = model.levels.map((level): LevelSummary => {
-    const { source, rows, skipped, parts } = level.record;
+    const { source, rows, skipped, repeated, parts } = level.record;
     const present = level.parts.flatMap((part) => part.outputs).sort((a, b) => a - b);
     const outputs = present.map((output) => summariseOutput(model, level, output));
     return {
       source,
       rows,
       skipped,
+      repeated,
       method: outputs.reduce((largest, other) => (other.rows > largest.rows ? other : largest))
         .method,
       logLikelihood: parts.reduce((total, part) => total + part.score.logLikelihood, 0),

@@ -2,6 +2,7 @@ import { sum } from "../linalg/index.js";
 import { isIsotopic } from "../mvgp/kronecker-root.js";
 import { openColumns } from "../table/columns.js";
 import { isSeparable } from "./exact-algebra.js";
+import { settingsOnLogScale } from "./log-scale.js";
 import { chooseMethod, requestedCoupling, requestedMethods } from "./methods.js";
 import { observe, type ScaledRuns, slopesOf } from "./observe.js";
 import { invalidOption, type Method, type Settings } from "./options.js";
@@ -12,7 +13,7 @@ import { completeColumns, hull, outputScale, type Scale, scalePoints } from "./s
 import { hasFreeMean } from "./training/hypothesis.js";
 import type { Task } from "./training/task.js";
 
-type Frame = Pick<ModelRecord, "inputs" | "outputs" | "inputScales">;
+type Frame = Pick<ModelRecord, "inputs" | "outputs" | "inputScales" | "logOutputs">;
 
 /** A task for each output of every level. Whatever is too large is refused here, before any time is spent. */
 export function planTasks(
@@ -30,12 +31,16 @@ export function planTasks(
   const inducingPoints =
     typeof settings.inducing === "object"
       ? scalePoints(
-          completeColumns(openColumns(settings.inducing, "the inducing points"), inputs),
+          completeColumns(
+            openColumns(settings.inducing, "the inducing points"),
+            inputs,
+            inputScales,
+          ),
           inputScales,
         )
       : undefined;
   if (inducingPoints?.rows === 0) throw invalidOption('Option "inducing" is a table with no rows.');
-  const centre = hasFreeMean({ settings, foundation }) ? undefined : (settings.fixed.mean ?? 0);
+
   const form =
     settings.gradients === "indirect" || settings.gradients === "cokriging"
       ? settings.gradients
@@ -45,7 +50,14 @@ export function planTasks(
 
   let below: Scale[][] = [];
   return runs.map((own, level) => {
+    const isLog = frame.outputs.map((name) => frame.logOutputs.includes(name));
+    const ownSettings = own.outputs.map(({ values }, output) =>
+      isLog[output] ? settingsOnLogScale(settings, values) : settings,
+    );
     const ownScales = own.outputs.map((columns, output) => {
+      const centre = hasFreeMean({ settings, foundation })
+        ? undefined
+        : (ownSettings[output].fixed.mean ?? 0);
       if (!isObserved(columns)) return below.at(-1)?.[output] ?? { offset: 0, scale: 1 };
       const fallback = below.at(-1)?.[output].scale ?? Math.hypot(...slopeSizes(columns, spans));
       return outputScale(columns.values.filter(Number.isFinite), centre, fallback);
@@ -58,9 +70,9 @@ export function planTasks(
       points: scalePoints(own.inputs, inputScales),
       inputScales,
       scales: ownScales,
+      isLog,
     };
     const shared = {
-      settings,
       foundation,
       inputs,
       inputScales,
@@ -73,7 +85,12 @@ export function planTasks(
     } as const;
     const singles = frame.outputs.map((_, output) => {
       const slopes = slopesOf(table, [output]);
-      return { outputs: [output], slopes, data: observe(table, [output], slopes) };
+      return {
+        settings: ownSettings[output],
+        outputs: [output],
+        slopes,
+        data: observe(table, [output], slopes),
+      };
     });
     const methodFor = (
       outputs: readonly number[],

@@ -3,7 +3,7 @@ import { type Field, polynomial } from "../gp/field.js";
 import { compileFormula } from "../gp/formula.js";
 import { VALUE } from "../gp/sites.js";
 import { extent, type Matrix, mean, range, rootMeanSquare, row, vector } from "../linalg/index.js";
-import type { Scale } from "./scaling.js";
+import { type InputScale, type Scale, toUser, userRate } from "./scaling.js";
 
 /** A function that a trend or ρ is a multiple of, on points in the model's units. */
 export interface Term {
@@ -23,7 +23,7 @@ export type TermSpec = "constant" | "linear" | "quadratic" | readonly string[];
 export async function compileTerms(
   spec: TermSpec,
   names: readonly string[],
-  scales: readonly Scale[],
+  scales: readonly InputScale[],
 ): Promise<Term[]> {
   if (typeof spec === "string") {
     const degree = ({ constant: 0, linear: 1, quadratic: 2 } as const)[spec];
@@ -46,10 +46,12 @@ export async function compileTerms(
     name: text,
     constant,
     field: (point, derivative) => {
-      const x = point.map((value, axis) => scales[axis].offset + scales[axis].scale * value);
+      const x = point.map((value, axis) => toUser(scales[axis], value));
       const result = field(x, derivative);
       if (Number.isFinite(result))
-        return derivative === VALUE ? result : result * scales[derivative].scale;
+        return derivative === VALUE
+          ? result
+          : result * userRate(scales[derivative], point[derivative]);
       const where = names
         .map((name, axis) => `${name} = ${Number(x[axis].toPrecision(6))}`)
         .join(", ");

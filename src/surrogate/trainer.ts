@@ -9,7 +9,7 @@ import type { Scale } from "./scaling.js";
 import { planTasks } from "./tasks.js";
 import { fitLevel } from "./training/level.js";
 
-type Frame = Pick<ModelRecord, "inputs" | "outputs" | "inputScales">;
+type Frame = Pick<ModelRecord, "inputs" | "outputs" | "inputScales" | "logOutputs">;
 
 /** The parts of one level so far, and the scales of their outputs. */
 export interface GrowingLevel {
@@ -60,12 +60,12 @@ export class Trainer {
 
   /** The finished levels of these tables. */
   finish(runs: readonly Runs[]): Level[] {
-    return runs.map(({ source, lines, skipped, ranges }, index) => {
+    return runs.map(({ source, lines, skipped, repeated, ranges }, index) => {
       const { parts, scales } = this.levels[index];
       const records = parts.map((part) => part.record);
       return {
         parts,
-        record: { source, rows: lines.length, skipped, ranges, scales, parts: records },
+        record: { source, rows: lines.length, skipped, repeated, ranges, scales, parts: records },
       };
     });
   }

@@ -7,7 +7,7 @@ import { slopeName } from "./names.js";
 import type { Settings } from "./options.js";
 import type { ModelRecord } from "./record.js";
 import type { OutputColumns, Runs } from "./runs.js";
-import { hull, type Interval } from "./scaling.js";
+import { hull, type Interval, toModel } from "./scaling.js";
 import { unusedSlopeColumns } from "./slope-columns.js";
 
 const short = (value: number): number => Number(value.toPrecision(6));
@@ -41,6 +41,23 @@ export function slopeWarnings(
     );
   }
   return warnings;
+}
+
+/** A later level with this many times the rows of an earlier one was most likely given in the wrong place. */
+const SUSPECT_RATIO = 3;
+
+/** A warning if the levels seem not to run from the cheapest up. */
+export function orderWarnings(runs: readonly Runs[]): string[] {
+  for (const [level, later] of runs.entries()) {
+    const earlier = runs
+      .slice(0, level)
+      .find(({ lines }) => later.lines.length >= SUSPECT_RATIO * lines.length);
+    if (!earlier) continue;
+    return [
+      `${later.source} has ${later.lines.length} rows, far more than the ${earlier.lines.length} of ${earlier.source}, which comes before it. Are the levels in the wrong order? They go cheapest first, and the model predicts the last.`,
+    ];
+  }
+  return [];
 }
 
 /** A warning if any of the extra runs that turned `before` into `after` gave no result. */
@@ -164,8 +181,10 @@ export function extrapolationWarnings(
   return record.inputs.flatMap((name, axis) => {
     const min = Math.max(...supports.map((ranges) => ranges[axis].min));
     const max = Math.min(...supports.map((ranges) => ranges[axis].max));
+    const scale = record.inputScales[axis];
+    const [low, high] = [toModel(scale, min), toModel(scale, max)];
     const isOutside = (value: number): boolean =>
-      value < min - MARGIN * (max - min) || value > max + MARGIN * (max - min);
+      Math.abs(toModel(scale, value) - (low + high) / 2) > (0.5 + MARGIN) * (high - low);
     const first = columns[axis].findIndex(isOutside);
     if (first < 0) return [];
     const others = columns[axis].reduce((count, value) => count + Number(isOutside(value)), -1);

@@ -1,4 +1,4 @@
-import { mean, row, standardDeviation, take, vector } from "../../linalg/index.js";
+import { mean, row, vector } from "../../linalg/index.js";
 import { residualOf } from "../../mvgp/truncation.js";
 import type { ComponentsRecord } from "../record.js";
 import type { Runs } from "../runs.js";
@@ -50,12 +50,10 @@ export function describeComponents(
       level ? heldResidual(basis, level, i, count) : basis.members.map(() => Number.NaN),
     ).map((value, output) => (Number.isFinite(top.outputs[output].values[i]) ? value : Number.NaN)),
   );
-  const columnOver = (cells: ArrayLike<number>): Float64Array =>
-    take(cells, rows).filter(Number.isFinite);
   const heldOut = {
     lines: Int32Array.from(rows, (i) => top.lines[i]),
     residuals,
-    spreads: Float64Array.from(top.outputs, ({ values }) => standardDeviation(columnOver(values))),
+    values: rows.map((i) => Float64Array.from(top.outputs, ({ values }) => values[i])),
     noise: byOutput(level?.truncation.noise ?? basis.members.map(() => 0)),
   };
   const left = basis.levels.map(({ truncation }) =>

@@ -1,14 +1,15 @@
+import { VALUE } from "../../gp/sites.js";
 import { range, take } from "../../linalg/index.js";
 import type { Level } from "../assemble.js";
+import type { Compared } from "../compared.js";
 import type { ComponentsRecord } from "../record.js";
-import { type Scores, score } from "../scoring.js";
 import { missesOf } from "./count.js";
 
 /**
- * Leave-one-out scores of the user's outputs: each component misses a row as if it had not seen it,
+ * Leave-one-out errors of the user's outputs: each component misses a row as if it had not seen it,
  * and so does the basis.
  */
-export function leaveOutMixed(top: Level, components: ComponentsRecord): [string, Scores][] {
+export function leaveOutMixed(top: Level, components: ComponentsRecord): Compared[] {
   const { outputs, scales, loadings, truncation, heldOut } = components;
   const terms = top.parts.map((part) => {
     const [output] = part.outputs;
@@ -19,7 +20,7 @@ export function leaveOutMixed(top: Level, components: ComponentsRecord): [string
     const [misses, variances] = [own?.misses, own?.variances].map((all) => take(all ?? [], at));
     return { loadings: loadings[output], misses, variances };
   });
-  return outputs.flatMap((name, j): [string, Scores][] => {
+  return outputs.flatMap((_, j): Compared[] => {
     const errors = Float64Array.from(heldOut.residuals, (residuals) => -residuals[j]);
     const variance = errors.map(() => truncation[truncation.length - 1][j]);
     // Of an output's known noise, the components carry the share that lies along them.
@@ -37,6 +38,16 @@ export function leaveOutMixed(top: Level, components: ComponentsRecord): [string
     const { scale } = scales[j];
     const sd = take(variance, rows).map((value) => scale * Math.sqrt(value + noise));
     const misses = take(errors, rows).map((error) => scale * error);
-    return [[name, score(misses, sd, heldOut.spreads[j])]];
+    const truth = Float64Array.from(rows, (i) => heldOut.values[i][j]);
+    return [
+      {
+        output: j,
+        derivative: VALUE,
+        lines: rows.map((i) => heldOut.lines[i]),
+        truth,
+        errors: misses,
+        sd,
+      },
+    ];
   });
 }

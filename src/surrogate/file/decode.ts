@@ -64,7 +64,7 @@ const components = z.object({
   heldOut: z.object({
     lines: integers,
     residuals: z.array(floats),
-    spreads: floats,
+    values: z.array(floats),
     noise: floats,
   }),
 });
@@ -142,6 +142,7 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
     source: z.string(),
     rows: index,
     skipped: index,
+    repeated: index,
     ranges: z.array(z.object({ min: z.number(), max: z.number() })).length(dimensions),
     scales: z.array(scale),
     parts: z.array(part).min(1),
@@ -150,7 +151,8 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
     inputs: z.array(z.string()).min(1),
     outputs: z.array(z.string()).min(1),
     components: components.optional(),
-    inputScales: z.array(scale).length(dimensions),
+    inputScales: z.array(scale.extend({ log: z.boolean().optional() })).length(dimensions),
+    logOutputs: z.array(z.string()),
     trend: TERMS,
     rho: TERMS,
     options: z.record(z.string(), z.unknown()),

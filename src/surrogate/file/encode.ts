@@ -23,7 +23,7 @@ function encodeComponents({ loadings, truncation, heldOut, ...rest }: Components
     heldOut: {
       lines: encodeArray(heldOut.lines),
       residuals: heldOut.residuals.map(encodeArray),
-      spreads: encodeArray(heldOut.spreads),
+      values: heldOut.values.map(encodeArray),
       noise: encodeArray(heldOut.noise),
     },
   };

@@ -4,6 +4,7 @@ import { sitesWhere, VALUE } from "../../gp/sites.js";
 import { mostInfluential } from "../neighbours.js";
 import { observe, type Slope, slopesOf } from "../observe.js";
 import type { Doubt } from "../record.js";
+import { userRate } from "../scaling.js";
 import type { Task } from "./task.js";
 
 /** Whether two numbers have one sign and are within a ratio of each other. */
@@ -31,17 +32,21 @@ export function withoutSlopes(task: Task): Task {
 }
 
 /** The log of the volume by which the user's units stretch some of a task's observations. */
-export function logStretch({ table, slopes }: Task, { sites }: Observations): number {
+export function logStretch({ table, slopes }: Task, { sites, values }: Observations): number {
   const factors = new Map(
     slopes.map(({ output, axis, factor }) => [output * sites.points.cols + axis, Math.abs(factor)]),
   );
+  // A derivative's site follows its value's, which a log scale always has.
+  let rate = 1;
   return sites.output.reduce((total, output, i) => {
-    const axis = sites.derivative[i];
-    const unit =
-      axis === VALUE
-        ? 1
-        : (factors.get(output * sites.points.cols + axis) ?? 1) / table.inputScales[axis].scale;
-    return total + Math.log(unit * table.scales[output].scale);
+    const [axis, log] = [sites.derivative[i], table.isLog?.[output]];
+    if (axis === VALUE || !log) rate = userRate({ ...table.scales[output], log }, values[i]);
+    if (axis === VALUE) return total + Math.log(rate);
+    const along = userRate(
+      table.inputScales[axis],
+      sites.points.data[sites.point[i] * sites.points.stride + axis],
+    );
+    return total + Math.log(((factors.get(output * sites.points.cols + axis) ?? 1) * rate) / along);
   }, 0);
 }
 

@@ -89,9 +89,9 @@ function chooseValues(task: Task, prior: Prior, setting: Setting): Sites {
       .map((site) => pool.sites.point[site]),
   );
 
-  const noises = task.outputs.map((output) =>
-    mean(take(noiseVariances(pool, prior.noise), rowValues(pool, output))),
-  );
+  // Precise rows are the ones that feel a residual, so the mean is harmonic.
+  const precisions = noiseVariances(pool, prior.noise).map((variance) => 1 / variance);
+  const noises = task.outputs.map((output) => 1 / mean(take(precisions, rowValues(pool, output))));
 
   const greedy = (): Sites => {
     const candidates = gridSites(points, outputs);
