@@ -60,7 +60,11 @@ function expectReference(model, tables, options) {
       covariance.diag().map((variance) => Math.sqrt(variance + options.noise ** 2)),
       TOLERANCE,
     );
-    expectClose(model.summary.levels[level].logLikelihood, expected.logLikelihood, TOLERANCE);
+    // The rows' terms have either sign, so their sum can be far smaller than they are.
+    const { logLikelihood, rows } = model.summary.levels[level];
+    expect(Math.abs(logLikelihood - expected.logLikelihood)).toBeLessThan(
+      TOLERANCE * Math.max(rows, Math.abs(expected.logLikelihood)),
+    );
   }
 }
 
