@@ -11,8 +11,9 @@ import {
   transposeTimes,
   vector,
 } from "../linalg/index.js";
+import type { Basis } from "./basis.js";
 import type { Covariance, Process } from "./covariance.js";
-import { combine, type Expansion } from "./expansion.js";
+import { combine, type Expansion, unfolded } from "./expansion.js";
 import type { Prior } from "./inference.js";
 import { type Pairs, remembered, type Sites } from "./sites.js";
 
@@ -40,6 +41,41 @@ export interface Solution {
   split(g: Float64Array): Weights;
 }
 
+/** A function whose linear terms are still coefficients, which add up far faster than the terms do. */
+export interface Pieces {
+  readonly basis: Basis;
+  readonly coefficients: readonly number[];
+  readonly kernels: Expansion;
+}
+
+/** Σₖ weights[k] · pieces[k]. */
+export function blend(pieces: readonly Pieces[], weights: readonly number[]): Expansion {
+  const totals = new Map<Basis, Float64Array>();
+  for (const [k, { basis, coefficients }] of pieces.entries()) {
+    totals.set(
+      basis,
+      addScaled(
+        totals.get(basis) ?? new Float64Array(coefficients.length),
+        weights[k],
+        coefficients,
+      ),
+    );
+  }
+  const linear = [...totals].map(([{ terms }, total]) =>
+    combine(
+      terms.map(({ shape }) => shape),
+      total,
+    ),
+  );
+  return combine([
+    ...linear,
+    combine(
+      pieces.map(({ kernels }) => kernels),
+      weights,
+    ),
+  ]);
+}
+
 /** The least share of the prior variance that a posterior keeps, since rounding hides anything less. */
 export const LEAST_VARIANCE = 1e-15;
 
@@ -60,7 +96,7 @@ export class Conditioned implements Process, Covariance {
   }
 
   get mean(): Expansion {
-    this.#mean ??= this.#expansion(this.solution.mean, false);
+    this.#mean ??= unfolded(blend([this.meanPieces], [1]));
     return this.#mean;
   }
 
@@ -81,12 +117,18 @@ export class Conditioned implements Process, Covariance {
       }),
   );
 
-  #expansion(weights: Weights, centred: boolean): Expansion {
+  get meanPieces(): Pieces {
+    const { linear, anchors } = this.solution.mean;
+    return {
+      basis: this.prior.basis,
+      coefficients: this.prior.basis.coefficients(linear),
+      kernels: this.#onAnchors(anchors),
+    };
+  }
+
+  #onAnchors(whitened: Float64Array): Expansion {
     const { anchors, anchorFactor } = this.solution;
-    return combine([
-      this.prior.basis.expand(weights.linear, centred),
-      this.prior.covariance.expand(anchors, backSolve(anchorFactor, weights.anchors)),
-    ]);
+    return this.prior.covariance.expand(anchors, backSolve(anchorFactor, whitened));
   }
 
   /** The mean, by a way that is nearly free once the covariance at these sites is needed anyway. */
@@ -121,11 +163,20 @@ export class Conditioned implements Process, Covariance {
   }
 
   expand(sites: Sites, weights: Float64Array): Expansion {
+    return blend([this.expandPieces(sites, weights)], [1]);
+  }
+
+  expandPieces(sites: Sites, weights: Float64Array): Pieces {
     const { explained, uncertain } = this.factors(sites);
     const parts = this.solution.split(
       backSolve(this.solution.weightFactor, transposeTimes(uncertain, weights)),
     );
     addScaled(parts.anchors, -1, transposeTimes(explained, weights));
-    return combine([this.prior.covariance.expand(sites, weights), this.#expansion(parts, true)]);
+    const { basis, covariance } = this.prior;
+    return {
+      basis,
+      coefficients: basis.terms.map(({ priorSd }, k) => priorSd * parts.linear[k]),
+      kernels: combine([covariance.expand(sites, weights), this.#onAnchors(parts.anchors)]),
+    };
   }
 }

@@ -13,6 +13,8 @@ export interface Covariance {
   entries(sites: Sites, pairs: Pairs): Float64Array;
   /** The function Σⱼ weights[j] · K(·, sites[j]). */
   expand(sites: Sites, weights: Float64Array): Expansion;
+  /** For a covariance whose `expand` is put off, so that like terms merge first: that function in simpler terms. */
+  unfold?(sites: Sites, weights: Float64Array): Expansion;
   /** K(a, b) · weights, where that can be had for less than the block. */
   times?(a: Sites, b: Sites, weights: Float64Array): Float64Array;
 }

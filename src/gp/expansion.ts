@@ -66,6 +66,17 @@ export function combine(
   return { kernels, fields, products };
 }
 
+/** The same function, with every term that was put off worked out. */
+export function unfolded(expansion: Expansion): Expansion {
+  const parts = expansion.kernels.flatMap(
+    ({ covariance, sites, weights }) => covariance.unfold?.(sites, weights) ?? [],
+  );
+  return combine([
+    { ...expansion, kernels: expansion.kernels.filter(({ covariance }) => !covariance.unfold) },
+    ...parts,
+  ]);
+}
+
 /** Sites evaluated at once, which bounds the size of a kernel block. */
 const BLOCK = 2048;
 

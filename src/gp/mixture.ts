@@ -8,9 +8,9 @@ import {
   vector,
   zeros,
 } from "../linalg/index.js";
-import type { Conditioned } from "./conditioned.js";
+import { blend, type Conditioned } from "./conditioned.js";
 import type { Covariance } from "./covariance.js";
-import { combine, type Expansion } from "./expansion.js";
+import { type Expansion, unfolded } from "./expansion.js";
 import type { HeldOut, Posterior } from "./inference.js";
 import { type Observations, runCount, runStarts } from "./observations.js";
 import { type Pairs, remembered, type Sites } from "./sites.js";
@@ -38,9 +38,11 @@ export class Mixture implements Posterior, Covariance {
     this.#members = members;
     this.#weights = weights;
     this.#varianceWeights = weights.map((weight) => weight * widening ** 2);
-    this.mean = combine(
-      members.map((member) => member.mean),
-      weights,
+    this.mean = unfolded(
+      blend(
+        members.map((member) => member.meanPieces),
+        weights,
+      ),
     );
     this.coefficients = [...this.#average(members.map((member) => member.coefficients))];
     this.noise = this.#average(
@@ -88,10 +90,10 @@ export class Mixture implements Posterior, Covariance {
     const spread = this.#deviations(sites).map(
       (d, k) => this.#varianceWeights[k] * dot(d, weights),
     );
-    return combine(
+    return blend(
       [
-        ...this.#members.map((member) => member.expand(sites, weights)),
-        ...this.#members.map((member) => member.mean),
+        ...this.#members.map((member) => member.expandPieces(sites, weights)),
+        ...this.#members.map((member) => member.meanPieces),
       ],
       [...this.#varianceWeights, ...spread],
     );

@@ -4,7 +4,13 @@ import {
   type Gradient,
   type TrainableCovariance,
 } from "../gp/covariance.js";
-import { combine, type Expansion, productExpansion } from "../gp/expansion.js";
+import {
+  combine,
+  type Expansion,
+  kernelExpansion,
+  productExpansion,
+  unfolded,
+} from "../gp/expansion.js";
 import { type OutputField, weightedField } from "../gp/field.js";
 import {
   applyRules,
@@ -69,8 +75,12 @@ export class Inherited implements Covariance {
   }
 
   expand(sites: Sites, weights: Float64Array): Expansion {
+    return kernelExpansion(this, sites, weights);
+  }
+
+  unfold(sites: Sites, weights: Float64Array): Expansion {
     const rule = this.#rule(sites);
-    const inner = this.#lower.expand(rule.inner, applyTransposedRule(rule, weights));
+    const inner = unfolded(this.#lower.expand(rule.inner, applyTransposedRule(rule, weights)));
     return combine(
       this.#factors.map((factor) => productExpansion(factor, inner)),
       this.#weights,

@@ -19,6 +19,7 @@ import {
 } from "../linalg/index.js";
 import { type KernelMaker, latentTerms, type Term } from "./latent.js";
 import type { Layout } from "./layout.js";
+import { normalise, type Reparametrised } from "./normalised.js";
 import { placesOf } from "./places.js";
 
 /** The sites of one output within a set. */
@@ -45,6 +46,7 @@ export class Coupled implements TrainableCovariance {
   readonly #latents: readonly ((a: number, b: number) => Term | undefined)[];
 
   readonly #smoothed: boolean;
+  readonly #change: Reparametrised;
 
   constructor(
     layout: Layout,
@@ -54,8 +56,9 @@ export class Coupled implements TrainableCovariance {
   ) {
     this.parameterCount = layout.count;
     this.#smoothed = layout.smoothed;
+    this.#change = normalise(layout, parameters);
     this.#latents = Array.from(range(0, layout.coupling.latents), (latent) =>
-      latentTerms(layout, outputs, latent, parameters, makeKernel),
+      latentTerms(layout, outputs, latent, this.#change.parameters, makeKernel),
     );
   }
 
@@ -142,13 +145,14 @@ export class Coupled implements TrainableCovariance {
   }
 
   addGradient(a: Sites, b: Sites, weights: Matrix, into: Gradient): void {
+    const total = new Float64Array(this.parameterCount);
     this.#eachBlock(a, b, (left, right, terms) => {
       const own = takeEntries(weights, left.indices, right.indices);
       for (const { weight, kernel, chain } of terms) {
         const parameters = new Float64Array(kernel.parameterCount);
         const points = into.points && matrix(left.sites.points.rows, a.points.cols);
         kernel.addGradient(left.sites, right.sites, own, { parameters, points });
-        chain(parameters, into.parameters);
+        chain(parameters, total);
         for (let p = 0; into.points && points && p < points.rows; p++) {
           addScaled(
             row(into.points, a.point[left.indices[left.sites.first[p]]]),
@@ -158,15 +162,18 @@ export class Coupled implements TrainableCovariance {
         }
       }
     });
+    this.#change.chain(total, into.parameters);
   }
 
   addDiagonalGradient(sites: Sites, weights: Float64Array, into: Float64Array): void {
+    const total = new Float64Array(this.parameterCount);
     for (const group of groupsOf(sites)) {
       for (const { kernel, chain } of this.#termsOf(group.output, group.output)) {
         const parameters = new Float64Array(kernel.parameterCount);
         kernel.addDiagonalGradient(group.sites, take(weights, group.indices), parameters);
-        chain(parameters, into);
+        chain(parameters, total);
       }
     }
+    this.#change.chain(total, into);
   }
 }

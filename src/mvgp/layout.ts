@@ -14,6 +14,8 @@ export interface Coupling {
   readonly rank: number;
   /** Each latent kernel's family, where they differ. */
   readonly kernels?: readonly KernelName[];
+  /** The loadings set only the correlations, and each output's variance is its own parameter. */
+  readonly normalised?: boolean;
 }
 
 /**

@@ -59,7 +59,7 @@ function latentKernel(name, lengths, first, rank, loadings, widths): Kernel {
 
 /**
  * The covariance that `options` fix. Coupled outputs take their loadings and widths from a setting's
- * `parameters`, in which each output is measured in its own scale.
+ * `parameters`, scaled so that each output has the fixed variance.
  */
 export function kernelOf({ inputs, kernel, fixed }, coupling, parameters, scales): Kernel {
   const lengths = inputs.map((input) => fixed.lengthScales[input]);
@@ -74,7 +74,12 @@ export function kernelOf({ inputs, kernel, fixed }, coupling, parameters, scales
     loadings: scales.map(() => read(rank)),
     logRatios: kind === "convolved" ? scales.map(() => read(inputs.length)) : [],
   }));
-  const sizes = scales.map(({ scale }) => scale * Math.exp(read(1)[0] / 2));
+  const sizes = scales.map((_, output) => {
+    const shares = blocks.flatMap(({ logVariance, loadings }) =>
+      loadings[output].map((loading) => Math.exp(logVariance) * loading ** 2),
+    );
+    return Math.sqrt(fixed.variance / shares.reduce((sum, share) => sum + share));
+  });
   const kernels = blocks.map(({ logVariance, loadings, logRatios }, latent) => {
     const weights = loadings.map((own, output) =>
       own.map((loading) => sizes[output] * loading * Math.exp(logVariance / 2)),

@@ -24,7 +24,7 @@ const fill = (covariance, a, b) =>
 describe.each([
   { kind: "icm", latents: 1, rank: 3 },
   { kind: "lmc", latents: 2, rank: 2 },
-  { kind: "lmc", latents: 3, rank: 1 },
+  { kind: "lmc", latents: 3, rank: 1, normalised: true },
   { kind: "convolved", latents: 2, rank: 1 },
 ] as const)("%j", (coupling) => {
   const random = new Random(coupling.rank);
@@ -39,8 +39,7 @@ describe.each([
   );
 
   /** Output a at x, output b at y: loadings times a normal density whose variances add up. */
-  function valueCovariance(a, x, b, y) {
-    const [p, q] = [outputs.indexOf(a), outputs.indexOf(b)];
+  function shared(p, x, q, y) {
     let total = 0;
     for (let latent = 0; latent < coupling.latents; latent++) {
       let term = 0;
@@ -58,7 +57,16 @@ describe.each([
       }
       total += Math.exp(start[layout.kernel(latent)]) * term;
     }
-    return total * Math.exp((start[layout.variance(p)] + start[layout.variance(q)]) / 2);
+    return total;
+  }
+
+  function valueCovariance(a, x, b, y) {
+    const [p, q] = [outputs.indexOf(a), outputs.indexOf(b)];
+    const size = "normalised" in coupling ? Math.sqrt(shared(p, x, p, x) * shared(q, y, q, y)) : 1;
+    return (
+      (shared(p, x, q, y) / size) *
+      Math.exp((start[layout.variance(p)] + start[layout.variance(q)]) / 2)
+    );
   }
 
   test("blocks and single entries match the formula and its finite differences", () => {

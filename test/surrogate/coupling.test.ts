@@ -45,6 +45,13 @@ describe.each(couplings)("%s", (coupling) => {
     expect(coupled.z.nrmse).toBeLessThan(0.5 * alone.z.nrmse);
   });
 
+  test("a fixed variance holds for each output", async () => {
+    const { y, z } = (await fit(sample(20, related), { ...options, fixed: { variance: 0.05 } }))
+      .summary.levels[0].outputs;
+    for (const { variance } of [y, z]) expect(variance).toBeCloseTo(0.05, 12);
+    expect(y.correlations.z).toBeLessThan(-0.5);
+  });
+
   test("the learned correlation has the right sign and size", async () => {
     const { correlations } = (await fit(sample(50, related), options)).summary.levels[0].outputs.y;
     expect(correlations.y).toBeCloseTo(1, 12);

@@ -117,6 +117,7 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
         kind: z.enum(COUPLINGS),
         latents: z.int().positive(),
         rank: z.int().positive(),
+        normalised: z.boolean().optional(),
         kernels: z.array(z.enum(KERNEL_NAMES)).optional(),
       })
       .optional(),

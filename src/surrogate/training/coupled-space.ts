@@ -80,8 +80,12 @@ export function icmSpace(
       Float64Array.from(order.flatMap((a) => order.map((b) => sampleCorrelation(a, b)))),
     ),
   );
-  const lead = alone[singles.indexOf(order[0])];
-  const covariance = [fixedAt(0), ...lead.slice(1, 1 + dimensions)];
+  // An input that is constant in one output's rows has a fixed length there, so the next output's serves.
+  const lengths = Array.from(range(1, 1 + dimensions), (i) => {
+    const each = order.map((single) => alone[singles.indexOf(single)][i]);
+    return each.find(({ lower, upper }) => lower < upper) ?? each[0];
+  });
+  const covariance = [fixedAt(0), ...lengths];
   for (const [place, single] of order.entries()) {
     const position = singles.indexOf(single);
     for (const process of range(0, layout.coupling.rank)) {
@@ -139,7 +143,7 @@ export function chainSpace(
           start: -6,
         };
       }
-      covariance[layout.variance(position)] = fixedAt(0);
+      covariance[layout.variance(position)] = coupling.normalised ? owns[place][0] : fixedAt(0);
     }
   }
   const noises = singles.flatMap((single) => {

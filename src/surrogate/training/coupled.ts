@@ -25,9 +25,11 @@ const MARKED_WIDTH = -1.5;
  */
 export function* couple(
   singles: readonly Settled[],
-  coupling: Coupling,
+  asked: Coupling,
   known?: readonly ChainLink[],
 ): Work<Settled> {
+  const coupling =
+    singles[0].task.settings.fixed.variance === undefined ? asked : { ...asked, normalised: true };
   const layout = new Layout(coupling, singles.length, singles[0].task.inputs.length);
   if (isSeparable(coupling)) {
     const kernels = new Set(singles.map(({ trial }) => trial.found[0].kernel));

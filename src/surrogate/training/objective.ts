@@ -1,4 +1,10 @@
-import { guarded, logPrior, softFloors, withPriors } from "../../gp/hyperparameters.js";
+import {
+  guarded,
+  logPrior,
+  type Penalty,
+  softFloors,
+  withPriors,
+} from "../../gp/hyperparameters.js";
 import type { KernelName } from "../../gp/kernels.js";
 import type { Objective } from "../../gp/lbfgs.js";
 import type { Observations } from "../../gp/observations.js";
@@ -16,9 +22,12 @@ export function exactObjective(
   const evidence = guarded((parameters) =>
     oneStep(() => gradient(hypothesis.family.at({ kernel, parameters }), data)),
   );
+  return withPriors(evidence, hypothesis.space(kernel), penaltyOf(hypothesis));
+}
+
+/** The priors where they matter, and otherwise only the floors. */
+export function penaltyOf({ scarce, plans }: Hypothesis): Penalty {
   // A discrepancy may be too faint for any number of rows to pin down, and the data see only the
   // product of an output's variance and its loadings.
-  const needsPriors =
-    hypothesis.scarce || hypothesis.plans.length > 1 || hypothesis.plans.some((plan) => plan.link);
-  return withPriors(evidence, hypothesis.space(kernel), needsPriors ? logPrior : softFloors);
+  return scarce || plans.length > 1 || plans.some((plan) => plan.link) ? logPrior : softFloors;
 }

@@ -17,6 +17,7 @@ import { accumulate, solveSums } from "../../sparse/sums.js";
 import type { Setting } from "../record.js";
 import type { Inferred } from "./exact-part.js";
 import { chooseInducing } from "./inducing.js";
+import { penaltyOf } from "./objective.js";
 import type { Hypothesis, Task } from "./task.js";
 
 /** Floating-point operations that polishing may spend; ten times as many when points move. */
@@ -132,15 +133,18 @@ function* polish(
     const at = unpack(x);
     const model = inducingModel(hypothesis.family.at(at.setting), rule, at.sites, LEAST_JITTER);
     const { value, gradient } = yield* inducingGradient(model, data, trainInducing);
+    const prior = penaltyOf(hypothesis)(own, at.setting.parameters);
     return {
-      value,
-      gradient: gradient.map((slope, i) => (i < own.length ? slope : slope * unit(i - own.length))),
+      value: value + prior.value,
+      gradient: gradient.map((slope, i) =>
+        i < own.length ? slope + prior.gradient[i] : slope * unit(i - own.length),
+      ),
     };
   });
   // Two searches that rounding has parted end about √tolerance apart, and few rows let that show.
   const stopping = {
     evaluations,
-    tolerance: data.sites.count <= 400 ? 1e-9 : 1e-4 * data.sites.count,
+    tolerance: data.sites.count <= 400 ? 1e-11 : 1e-4 * data.sites.count,
   };
   return unpack(
     (yield* maximise(
