@@ -96,7 +96,12 @@ function candidatesAbove(
     (header) => titled && !isProse(header) && header.record.line > plain[0].record.line,
   );
   const fitting = overruling.filter(({ names }) => fits(names, row.cells));
-  return [...fitting, ...plain, ...commented, ...lastResort];
+  // A header behind # is typed apart from the rows, and may have other separators than they do.
+  const loose = commented.flatMap((header) => {
+    const names = header.record.text.match(/[^\s,;]+/g) ?? [];
+    return names.length === row.cells.length ? { ...header, names } : [];
+  });
+  return [...fitting, ...plain, ...commented, ...loose, ...lastResort];
 }
 
 /** A label such as `A`, in a run with no results, stands over other labels. A unit does not. */
@@ -118,6 +123,13 @@ function namesOf(record: TextRecord, row: TextRecord, delimiter: Delimiter): str
     const text = record.text.trim();
     const splits = [text.replace(/\s+/g, " ").split(/ (?![[(])/), text.split(/\s{2,}|\t/)];
     cells = splits.find((split) => split.length === row.cells.length) ?? cells;
+  }
+  if (
+    delimiter === " " &&
+    record.comment &&
+    cells.slice(0, -1).every((cell) => cell.endsWith(","))
+  ) {
+    cells = cells.map((cell) => cell.replace(/,$/, ""));
   }
   // In "#<tab>alpha<tab>CL" the marker may have a cell to itself.
   if (record.comment && cells[0] === "" && width(cells) === row.cells.length) {

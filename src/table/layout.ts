@@ -1,9 +1,8 @@
 import { findHeader, fits, type Header, holdsNumber } from "./header.js";
-import { limits } from "./limits.js";
 import { invalidData, place } from "./messages.js";
 import { isNumeral } from "./numerals.js";
 import { type Delimiter, splitRecords, type TextRecord } from "./records.js";
-import type { Line, TextFile } from "./text.js";
+import { type Line, readHead, type TextFile } from "./text.js";
 
 /** How a delimited file is laid out. */
 export interface Layout {
@@ -52,18 +51,6 @@ export function detectLayout(file: TextFile): Layout {
     "there is no row of numbers. A table has a line of names, then rows of numbers separated " +
       "by commas, semicolons, tabs or spaces.",
   );
-}
-
-function readHead(file: TextFile): Line[] {
-  const head: Line[] = [];
-  let length = 0;
-  for (const line of file.lines()) {
-    if (line.text.trim() === "") continue;
-    head.push(line);
-    length += line.text.length;
-    if (head.length === limits.headLines || length > limits.lineLength) break;
-  }
-  return head;
 }
 
 function tryDelimiter(head: readonly Line[], delimiter: Delimiter): Trial {

@@ -31,3 +31,12 @@ export function notANumber(where: string, cell: unknown): AerokrigError {
   const shown = typeof cell === "string" ? `the text ${quoted(cell)}` : `this ${typeof cell}`;
   return invalidData(where, `${shown} is not a number. Give a number, or null if the run failed.`);
 }
+
+/** The error for files that were joined end to end, but whose columns do not line up. */
+export function namesDiffer(file: string, line: number, firstLine: number): AerokrigError {
+  return invalidData(
+    place(file, line),
+    `these names differ from those on line ${firstLine}. ` +
+      "Give each table a file of its own, in one folder.",
+  );
+}

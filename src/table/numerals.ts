@@ -25,6 +25,8 @@ const GROUPED =
 const MISSING =
   /^(?:[+-]?nan(?:\(\w*\))?|#?n\/a|<na>|na|null|none|\*{2,}|[+-]?1\.#(?:ind|qnan)0*)$/i;
 const INFINITE = /^[+-]?(?:inf|infinity|∞|1\.#inf0*)$/i;
+/** An exponent has no decimal point, so the sign in `1.0-2.5` starts a number, unlike `1.0-103`. */
+const BETWEEN_FULL_FIELDS = /(?<=[\d*])(?=[+-]\d*\.)|(?<=\d)(?=\*\*)|(?<=\*\*)(?=[-\d])/;
 
 /** Reads a trimmed cell. Gives undefined for text, and for an empty cell. */
 export function readNumeral(cell: string): Numeral | undefined {
@@ -52,6 +54,13 @@ export function readNumeral(cell: string): Numeral | undefined {
 /** Whether a trimmed cell is a number, or a word that stands for one such as `NaN`. */
 export function isNumeral(cell: string): boolean {
   return PLAIN_NUMBER.test(cell) || readNumeral(cell) !== undefined;
+}
+
+/** Parts numbers that filled their Fortran fields and so ran together: `0.5-12.25****`. */
+export function partNumbers(word: string): string[] {
+  if (isNumeral(word)) return [word];
+  const parts = word.split(BETWEEN_FULL_FIELDS);
+  return parts.every(isNumeral) ? parts : [word];
 }
 
 /** The comma for the point, and the point for the comma. */

@@ -1,12 +1,16 @@
 import { detectLayout } from "./layout.js";
 import { splitRecords } from "./records.js";
 import { readRows } from "./rows.js";
+import { readOpenFoam } from "./solvers/openfoam.js";
+import { readPolar } from "./solvers/polar.js";
+import { readTecplot } from "./solvers/tecplot.js";
 import type { Table } from "./table.js";
-import { openText } from "./text.js";
+import { openText, readHead } from "./text.js";
 
 /**
- * Reads delimited text. The encoding, delimiter, header and decimal mark are found from the
- * content: see docs/tables.md.
+ * Reads delimited text or a solver's output. The form, encoding, delimiter, header and decimal mark
+ * are found from the content: see docs/tables.md and docs/solver-files.md. A polar with no
+ * converged row gives columns of length 0.
  *
  * A cell that is not a number is NaN in the result. It is an error once its column is used, as
  * long as the column is still the same array.
@@ -20,6 +24,9 @@ import { openText } from "./text.js";
  */
 export function parseTable(content: Uint8Array | string, fileName: string): Table {
   const file = openText(content, fileName);
+  const head = readHead(file);
+  const output = readTecplot(file, head) ?? readPolar(file, head) ?? readOpenFoam(file, head);
+  if (output) return output;
   const layout = detectLayout(file);
   return readRows(file, layout, splitRecords(file.lines(), layout.delimiter));
 }

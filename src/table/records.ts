@@ -27,6 +27,8 @@ interface Split {
 
 /** A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and so is a name that is only `#` or `%`. */
 const COMMENT = /^[ \ufeff]*(?!#N\/A|#[A-Z/0]+[!?]|[#%][,;])[#%]+/i;
+/** A no-break space, as pasted from a web page, is a space unless it groups thousands. */
+const SPACES = /(?:[ \t]|(?<!\d)\u00a0|\u00a0(?!\d{3}))[ \t\u00a0]*/;
 const QUOTED = '"[^"]*(?:""[^"]*)*"?';
 const SPACES_BEFORE_CELL = new RegExp(`(^|\\s)\\s*(${QUOTED})?`, "g");
 const PADDING_BEFORE_QUOTE: Record<string, RegExp> = Object.fromEntries(
@@ -48,7 +50,7 @@ export function* splitRecords(lines: Iterator<Line>, delimiter: Delimiter): Gene
   };
   for (let line = peek(0); line; line = peek(0)) {
     ahead.shift();
-    const marker = COMMENT.exec(line.text)?.[0] ?? "";
+    const marker = commentMarker(line.text);
     const text = line.text.slice(marker.length);
     if (isRule(text)) continue;
     let split = splitCells(text, delimiter);
@@ -66,13 +68,20 @@ export function* splitRecords(lines: Iterator<Line>, delimiter: Delimiter): Gene
   }
 }
 
-function isRule(text: string): boolean {
-  return !/[^-=+|,;:\s]/.test(text) && /---|===/.test(text);
+/** The `#` or `%` that starts a comment, with the space before it, or else "". */
+export function commentMarker(text: string): string {
+  return COMMENT.exec(text)?.[0] ?? "";
 }
 
-function splitCells(text: string, delimiter: Delimiter): Split {
+/** Whether a line is only a rule, such as `----- -----`. */
+export function isRule(text: string): boolean {
+  return !/[^-=_+|,;:\s]/.test(text) && /---|===|___/.test(text);
+}
+
+/** Splits one line into unquoted, trimmed cells. */
+export function splitCells(text: string, delimiter: Delimiter): Split {
   if (!text.includes('"')) {
-    if (delimiter === " ") return { cells: text.trim().split(/[ \t]+/) };
+    if (delimiter === " ") return { cells: text.trim().split(SPACES) };
     return { cells: text.split(delimiter).map((cell) => cell.trim()) };
   }
   // Papa Parse takes a quote as a quote only at the very start of a cell, so padding goes first.

@@ -3,8 +3,8 @@ import { ColumnReader } from "./column-reader.js";
 import { fits, type Header, strayCell } from "./header.js";
 import type { Layout } from "./layout.js";
 import { fileTooLarge, limits } from "./limits.js";
-import { counted, invalidData, place, quoted } from "./messages.js";
-import { isNumeral, type Mark } from "./numerals.js";
+import { counted, invalidData, namesDiffer, place, quoted } from "./messages.js";
+import { isNumeral, type Mark, partNumbers } from "./numerals.js";
 import { provenance } from "./provenance.js";
 import type { Delimiter, TextRecord } from "./records.js";
 import { tableOf } from "./table.js";
@@ -24,7 +24,8 @@ export function readRows(
   { header, delimiter }: Layout,
   records: Iterable<TextRecord>,
 ): Record<string, Float64Array> {
-  checkHeader(file.name, header);
+  if (header.record.brokenCell !== undefined) throw brokenQuote(file.name, header.record, []);
+  checkNames(file.name, header.record.line, header.names);
   const { names } = header;
   // A row takes a line, and at least a character for each column.
   const width = names.findLastIndex(Boolean) + 1;
@@ -34,6 +35,7 @@ export function readRows(
     name === "" ? [] : { name, index, reader: new ColumnReader(capacity) },
   );
   const complete = columns.length === names.length;
+  const isOtherHeader = resemblance(names);
 
   const lines = new Uint32Array(capacity);
   let rowCount = 0;
@@ -41,15 +43,19 @@ export function readRows(
   let firstRow: TextRecord | undefined;
   let lastRow: TextRecord | undefined;
   for (const record of records) {
-    const { cells, line } = record;
+    const { line } = record;
     if (line <= header.record.line || isHeading(record, header)) continue;
     if (record.comment) {
+      if (rowCount > 0 && isOtherHeader(record))
+        throw namesDiffer(file.name, line, header.record.line);
       if (!commentedRow && looksLikeRow(record, names)) commentedRow = record;
       continue;
     }
     if (record.brokenCell !== undefined) throw brokenQuote(file.name, record, names);
+    const short = delimiter === " " && record.cells.length < width;
+    const cells = short ? record.cells.flatMap(partNumbers) : record.cells;
     if (!(complete && cells.length === width) && !fits(names, cells)) {
-      throw ragged(file.name, record, header, delimiter);
+      throw ragged(file.name, { ...record, cells }, header, delimiter);
     }
     for (const { index, reader } of columns) reader.read(rowCount, cells[index]);
     lines[rowCount++] = line;
@@ -95,6 +101,17 @@ function isHeading({ cells }: TextRecord, { record, units }: Header): boolean {
   return areEqual(cells, record.cells) || (units !== undefined && areEqual(cells, units.cells));
 }
 
+/** Tells a comment that has most of these names, but not all of them in their places. */
+function resemblance(names: readonly string[]): (comment: TextRecord) => boolean {
+  const own = names.filter(Boolean);
+  const known = new Set(own);
+  return ({ cells }) => {
+    const words = cells.filter(Boolean);
+    if (words.length !== own.length || areEqual(words, own)) return false;
+    return words.filter((word) => known.has(word)).length > own.length / 2;
+  };
+}
+
 function areEqual(a: readonly string[], b: readonly string[]): boolean {
   return a.length === b.length && a.every((cell, index) => cell === b[index]);
 }
@@ -109,12 +126,12 @@ function looksLikeRow({ text, cells }: TextRecord, names: readonly string[]): bo
   return /^\S/.test(text) && fits(names, cells) && cells.slice(1).some(isNumeral);
 }
 
-function checkHeader(file: string, { names, record }: Header): void {
-  if (record.brokenCell !== undefined) throw brokenQuote(file, record, []);
+/** @throws AerokrigError if the names on this line are too many, or one is used twice. */
+export function checkNames(file: string, line: number, names: readonly string[]): void {
   if (names.length > limits.columns) {
     throw new AerokrigError(
       "too-large",
-      `${place(file, record.line)}: there are ${names.length} columns, and the limit is ` +
+      `${place(file, line)}: there are ${names.length} columns, and the limit is ` +
         `${limits.columns}. Drop the columns that are not used.`,
     );
   }
@@ -123,7 +140,7 @@ function checkHeader(file: string, { names, record }: Header): void {
     const first = seen.get(name);
     if (name !== "" && first !== undefined) {
       throw invalidData(
-        place(file, record.line, index + 1),
+        place(file, line, index + 1),
         `column ${first + 1} is already called ${quoted(name)}. Rename one of them.`,
       );
     }

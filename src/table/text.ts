@@ -45,6 +45,19 @@ export function openText(content: Uint8Array | string, name: string): TextFile {
   return { name, lineCount, length, lines };
 }
 
+/** The first lines that are not blank. A file's form is found from these. */
+export function readHead(file: TextFile): Line[] {
+  const head: Line[] = [];
+  let length = 0;
+  for (const line of file.lines()) {
+    if (line.text.trim() === "") continue;
+    head.push(line);
+    length += line.text.length;
+    if (head.length === limits.headLines || length > limits.lineLength) break;
+  }
+  return head;
+}
+
 function detectEncoding(bytes: Uint8Array): string {
   if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
   if (bytes[0] === 0xfe && bytes[1] === 0xff) return "utf-16be";

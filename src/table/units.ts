@@ -2,7 +2,9 @@ import { isNumeral } from "./numerals.js";
 
 const SYMBOL =
   "(?:[kmcµμGMh]?(?:m|s|g|N|Pa|W|J|Hz)|Nm|K|C|F|R|V|A|h|hr|min|sec|ft|in|lb[fm]?|slugs?|kts?|kn|" +
-  "mph|ps[if]a?|m?bar|atm|rpm|RPM|[Dd]eg(?:rees?|[CFR])?|DEG|rad(?:ians?)?|°[CF]?|c(?:oun)?ts?)" +
+  "mph|ps[if]a?|m?bar|atm|rpm|RPM|[Dd]eg(?:rees?|[CFR])?|DEG|rad(?:ians?)?|°[CF]?|c(?:oun)?ts?|" +
+  "kgf|kph|[Kk]nots?|[Kk]elvin|[Cc]elsius|[Nn]ewtons?|[Pp]ascals?|[Ww]atts?|[Ss]econds?|" +
+  "(?:[Mm]illi)?[Mm]et(?:er|re)s?|[Ff]eet|[Ii]nch(?:es)?)" +
   "(?:\\^?-?\\d|[²³])?";
 const UNIT = new RegExp(`^(?:1/)?${SYMBOL}(?:[/*·. -]${SYMBOL}){0,4}$`);
 /** Spellings that nobody gives a column as its name, unlike `m`, `N` or `rpm`. */

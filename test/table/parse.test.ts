@@ -21,6 +21,12 @@ test.each([
   ["a header behind #", "# clean wing\n# alpha CL\n-2 0.25\n# 3 0.9\n4.5 1.125\n"],
   ["a header behind # and a tab", "#\talpha\tCL\n-2\t0.25\n4.5\t1.125\n"],
   ["a header behind %", "%alpha,CL\n-2,0.25\n4.5,1.125\n"],
+  ["spaces in a header over commas", "# alpha CL\n-2,0.25\n4.5,1.125\n"],
+  ["commas in a header over spaces", "# alpha, CL\n-2 0.25\n4.5 1.125\n"],
+  ["no-break spaces", "alpha\u00a0CL\n-2\u00a0 0.25\n4.5\u00a01.125\n"],
+  ["a rule of underscores", "alpha CL\n_____ __\n-2 0.25\n4.5 1.125\n"],
+  ["units in words", "alpha,CL\nknots,newtons\n-2,0.25\n4.5,1.125\n"],
+  ["a commented header twice", "# alpha CL\n-2 0.25\n# alpha sweep\n#alpha CL\n4.5 1.125\n"],
   ["a comment under the header", "alpha,CL\n# sweep,up\n-2,0.25\n#3,0.9\n4.5,1.125\n"],
   ["units", "alpha,CL\ndeg,-\n-2,0.25\n4.5,1.125\n"],
   ["units with a gap", "alpha,CL\n[°],\n-2,0.25\n4.5,1.125\n"],
@@ -44,12 +50,20 @@ test.each([
   ["alpha [deg] CL [-]\n1 2\n", { "alpha [deg]": [1], "CL [-]": [2] }],
   ["Top Xtr  Bot Xtr\n1 2\n", { "Top Xtr": [1], "Bot Xtr": [2] }],
   ["a\tb\tc\n\t2\t\n", { a: [NaN], b: [2], c: [NaN] }],
+  ["a b c\n1.0-2.5****\n3 4 5\n", { a: [1, 3], b: [-2.5, 4], c: [NaN, 5] }],
+  ["a b\n1\u00a0000 2\n", { a: [1000], b: [2] }],
   ["a,b\n#N/A,1\n", { a: [NaN], b: [1] }],
   ['Re,x\n"500,000",0.5\n"1,000,000",1\n', { Re: [5e5, 1e6], x: [0.5, 1] }],
   ["Re;x\n1.001;1,234\n2.500,5;0,5\n", { Re: [1001, 2500.5], x: [1.234, 0.5] }],
   ["a;b\n1,234;0,5\n", { a: [1.234], b: [0.5] }],
 ])("%j is read as written", (text, table) => {
   expect(read(text)).toEqual(table);
+});
+
+test("a column named __proto__ is a column", () => {
+  const table = parseTable("__proto__,constructor\n1,2\n", "a.csv");
+  expect(Object.entries(table).join(" ")).toBe("__proto__,1 constructor,2");
+  expect(Object.getPrototypeOf(table)).toBe(Object.prototype);
 });
 
 test("a labelled run with no results is still a row", () => {
@@ -125,6 +139,7 @@ test.each([
   ["Re;b\n500.000;0,5\n", 'line 2, column "Re": "500.000" is ambiguous'],
   ['Re,b\n"500,000",0.5\n', 'line 2, column "Re": "500,000" is ambiguous'],
   ["a;b\n0,5;1\n0.5;2\n", 'line 3, column "a": "0.5" does not match the decimal comma'],
+  ["%id x y\n1 2 3\n%id y x\n1 3 2\n", "line 3: these names differ from those on line 1"],
   ["run,x\nA,1\n#2,3\n", 'line 3, column "run": this may be a comment'],
   ["run,x\nA,1\nB,2\nTotal,3\n", 'line 4, column "run": "Total" seems to sum up'],
 ])("%j is refused with its cause", (text, message) => {

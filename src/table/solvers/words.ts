@@ -1,0 +1,4 @@
+/** The words of a line, between spaces and commas. */
+export function splitWords(text: string): string[] {
+  return text.match(/[^\s,]+/g) ?? [];
+}
