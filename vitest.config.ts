@@ -5,5 +5,10 @@ export default defineConfig({
   resolve: {
     alias: { "#threads": fileURLToPath(new URL("src/linalg/threads-node.ts", import.meta.url)) },
   },
-  test: { include: ["test/**/*.test.ts"], testTimeout: 180_000, hookTimeout: 180_000 },
+  test: {
+    maxWorkers: "100%",
+    include: ["test/**/*.test.ts"],
+    testTimeout: 180_000,
+    hookTimeout: 180_000,
+  },
 });

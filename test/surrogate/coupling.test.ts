@@ -213,3 +213,29 @@ describe("icm with every output at every point", () => {
       expect(rmse).toBeLessThan(0.01);
   });
 });
+
+test("lmc untangles three outputs that each mix the same three waves, and share no row", async () => {
+  const parts = ([a, b]) => [
+    Math.sin(3 * a + 2 * b),
+    Math.sin(14 * b + 1),
+    Math.sin(17 * a) * Math.cos(5 * b),
+  ];
+  const mix =
+    (...weights) =>
+    (x) =>
+      parts(x).reduce((sum, part, k) => sum + weights[k] * part, 0);
+  const functions = { y: mix(1, 0.2, 0), w: mix(-0.6, -0.4, 0.7), z: mix(0.7, 0.8, 0.2) };
+  const full = sample(135, functions);
+  const only = (name, from, to) =>
+    full[name].map((value, row) => (row >= from && row < to ? value : Number.NaN));
+  const [table, outputs] = [
+    { ...full, y: only("y", 0, 65), w: only("w", 65, 120), z: only("z", 120, 135) },
+    Object.keys(functions),
+  ];
+  const [coupled, alone] = [
+    await errors(table, { outputs, coupling: "lmc" }, functions),
+    await errors(table, { outputs, coupling: "independent" }, functions),
+  ];
+  expect(coupled.z.nrmse).toBeLessThan(0.5 * alone.z.nrmse);
+  expect(coupled.w.nrmse).toBeLessThan(alone.w.nrmse);
+});

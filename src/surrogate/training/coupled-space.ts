@@ -102,11 +102,13 @@ export function icmSpace(
 /**
  * Several latent kernels start from the chain: the kth is the kth output's own, with a loading fixed
  * at 1, and later outputs load on it as they did there. Any further processes start faint.
+ * With `loose`, every output loads on every process, from half their sample correlation.
  */
 export function chainSpace(
   layout: Layout,
   singles: readonly Settled[],
   chain: readonly ChainLink[],
+  loose = false,
 ): CoupledSpace {
   const { dimensions, outputs: count, coupling } = layout;
   const owns = chain.map(({ single, own }) => startedAt(single, own, own.kernel, dimensions));
@@ -128,6 +130,14 @@ export function chainSpace(
         const faint = 0.1 * unit * Math.cos(place + 2 * process + round);
         if (process > 0 || round > 0) return loading(faint, unit);
         if (place === latent) return fixedAt(1);
+        if (loose)
+          return loading(
+            0.5 *
+              unit *
+              Math.exp(owns[place][0].start / 2) *
+              sampleCorrelation(single, chain[latent].single),
+            unit,
+          );
         if (latent < loadings.length)
           return loading(loadings[latent].value, loadings[latent].priorSd);
         return isFragile ? fixedAt(0) : loading(0, unit);

@@ -1,9 +1,10 @@
-import type { Hyperparameter } from "../../gp/hyperparameters.js";
+import { freeIndices, type Hyperparameter } from "../../gp/hyperparameters.js";
 import type { KernelName } from "../../gp/kernels.js";
+import type { Observations } from "../../gp/observations.js";
 import { forEach, stretch, type Work } from "../../gp/work.js";
 import { range } from "../../linalg/index.js";
 import { type Coupling, Layout } from "../../mvgp/layout.js";
-import { isSeparable, thrift } from "../exact-algebra.js";
+import { exactAlgebra, isSeparable, thrift } from "../exact-algebra.js";
 import { observe } from "../observe.js";
 import { type ChainLink, chainOutputs } from "./chain.js";
 import { type CoupledSpace, chainSpace, icmSpace } from "./coupled-space.js";
@@ -12,7 +13,7 @@ import type { Settled } from "./gradients.js";
 import { familyOf } from "./hypothesis.js";
 import { climb, pilotOf, ranked, type Start } from "./search.js";
 import { biasSpace } from "./space.js";
-import type { Hypothesis, Task } from "./task.js";
+import { type Candidate, type Hypothesis, settingOf, type Task } from "./task.js";
 
 /** Loadings make a longer search than one output's hyperparameters do. */
 const STOPPING = { tolerance: 0.02, evaluations: 120 };
@@ -42,13 +43,54 @@ export function* couple(
   const chain =
     known ??
     (yield* stretch(0, 0.4, chainOutputs(singles, layout.smoothed ? "gaussian" : undefined)));
-  const kernels = Array.from(
-    range(0, coupling.latents),
-    (latent) => chain[latent % chain.length].own.kernel,
+  const from = (links: readonly ChainLink[], loose: boolean): Work<Settled> => {
+    const kernels = Array.from(
+      range(0, coupling.latents),
+      (latent) => links[latent % links.length].own.kernel,
+    );
+    const spaces = new Map([[kernels[0], chainSpace(layout, singles, links, loose)]]);
+    return searchJointly(
+      singles,
+      new Set(kernels).size > 1 ? { ...coupling, kernels } : coupling,
+      spaces,
+    );
+  };
+  const chained = yield* stretch(0.4, 0.6, from(chain, false));
+  if (singles.length < 3) return chained;
+
+  // Three or more outputs may mix their processes in a way that no chain can follow.
+  const families = new Set(
+    layout.smoothed ? (["gaussian"] as const) : singles.map(({ trial }) => trial.found[0].kernel),
   );
-  const spaces = new Map([[kernels[0], chainSpace(layout, singles, chain)]]);
-  const mixed = new Set(kernels).size > 1 ? { ...coupling, kernels } : coupling;
-  return yield* stretch(0.4, 1, searchJointly(singles, mixed, spaces));
+  const others = yield* stretch(
+    0.6,
+    1,
+    forEach([...families], (kernel) =>
+      from(
+        chain.map((link) => ({ ...link, own: aloneWith(link.single, kernel) })),
+        true,
+      ),
+    ),
+  );
+  const pilot = pilotOf(chained.task);
+  return others.reduce(
+    (best, other) => (worth(other, pilot) > worth(best, pilot) ? other : best),
+    chained,
+  );
+}
+
+/** An output's own optimum under a kernel, or the nearest thing to it. */
+function aloneWith({ trial: { found } }: Settled, kernel: KernelName): Candidate {
+  return found.find((candidate) => candidate.kernel === kernel) ?? { ...found[0], kernel };
+}
+
+/** The log evidence of some rows, less 1 for each trained number. */
+export function worth({ trial: { hypothesis, found } }: Settled, data: Observations): number {
+  const { family, space } = hypothesis;
+  return (
+    exactAlgebra(family.separable, data).evidence(family.at(settingOf(found[0])), data) -
+    freeIndices(space(found[0].kernel)).length
+  );
 }
 
 function joinTasks(singles: readonly Settled[], coupling: Coupling): Task {

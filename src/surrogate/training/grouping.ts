@@ -1,14 +1,11 @@
-import { freeIndices } from "../../gp/hyperparameters.js";
-import type { Observations } from "../../gp/observations.js";
 import { remembered } from "../../gp/sites.js";
 import { forEach, stretch, type Work } from "../../gp/work.js";
 import { sum } from "../../linalg/index.js";
-import { exactAlgebra } from "../exact-algebra.js";
 import { fullCoupling, MOST_COUPLED, requestedCoupling } from "../methods.js";
 import { type ChainLink, chainOutputs, inLines } from "./chain.js";
 import { STRONG_EVIDENCE } from "./choose.js";
 import { sampleCorrelation } from "./correlation.js";
-import { couple } from "./coupled.js";
+import { couple, worth } from "./coupled.js";
 import type { Settled } from "./gradients.js";
 import { pilotOf } from "./search.js";
 import { settingOf } from "./task.js";
@@ -73,7 +70,11 @@ function* splitAndCouple(set: readonly Settled[]): Work<Settled[]> {
   const place = (single: Settled): number => chain.findIndex((link) => link.single === single);
   const groups = connected(set, (a, b) => {
     const { gain, loadings } = chain[Math.max(place(a), place(b))];
-    return gain > PROMISING && loadings[Math.min(place(a), place(b))].significance > PROMISING;
+    return (
+      mayHelp(a, b) &&
+      gain > PROMISING &&
+      loadings[Math.min(place(a), place(b))].significance > PROMISING
+    );
   });
   const coupled = forEach(groups, (group) =>
     coupleIfItPays(group, groups.length === 1 ? chain : undefined),
@@ -90,11 +91,6 @@ function* coupleIfItPays(
   const [icm, lmc] = yield* forEach(["icm", "lmc"] as const, (kind) =>
     couple(set, fullCoupling(kind, set.length), chain),
   );
-  const worth = ({ trial: { hypothesis, found } }: Settled, data: Observations): number =>
-    exactAlgebra(hypothesis.family.separable, data).evidence(
-      hypothesis.family.at(settingOf(found[0])),
-      data,
-    ) - freeIndices(hypothesis.space(found[0].kernel)).length;
   const pilot = pilotOf(lmc.task);
   const alone = sum(set.map((single) => worth(single, inLines(single, new Set(pilot.run)))));
   const [ofIcm, ofLmc] = [worth(icm, pilot), worth(lmc, pilot)];
