@@ -1,12 +1,13 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { AerokrigError } from "../errors.js";
 import { readJson } from "../node/model-file.js";
-import { readTable } from "../node/read-table.js";
+import { readSource } from "../node/read-table.js";
 import { type FitOptions, invalidOption, readFitOptions } from "../surrogate/options.js";
 import { quoted } from "../table/messages.js";
 import { nearMiss } from "../table/names.js";
 import type { Table } from "../table/table.js";
 import { FIT_KEYS, type FitFlags, type FitKey } from "./fit-flags.js";
+import { warn } from "./terminal.js";
 
 type Given = Partial<Record<FitKey, unknown>>;
 
@@ -23,19 +24,21 @@ export async function readFitRequest(
   paths: readonly string[],
   flags: FitFlags,
 ): Promise<FitRequest> {
-  const sources = [...paths];
+  const sources: string[] = [];
+  const read = async (path: string): Promise<Table> => {
+    const source = await readSource(path, warn);
+    for (const file of source.paths) sources.push(file);
+    return source.table;
+  };
   const given: Given = {};
   for (const key of FIT_KEYS) if (flags[key] !== undefined) given[key] = flags[key];
   if (flags.options !== undefined) {
     sources.push(flags.options);
     Object.assign(given, await readOptionsFile(flags.options, given));
   }
-  if (isPath(given.inducing)) {
-    sources.push(given.inducing);
-    given.inducing = await readTable(given.inducing);
-  }
+  if (isPath(given.inducing)) given.inducing = await read(given.inducing);
   const tables: Table[] = [];
-  for (const path of paths) tables.push(await readTable(path));
+  for (const path of paths) tables.push(await read(path));
   requireColumns(given, paths[0], tables[0]);
   return { tables, options: given as FitOptions, sources };
 }

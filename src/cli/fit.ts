@@ -12,12 +12,13 @@ Only --inputs and --outputs are needed: the rest is chosen from the data.
 
 Examples:
   aerokrig fit low.csv high.csv --inputs mach,alpha --outputs CL,CD -o model.json
-  aerokrig fit runs.csv --inputs 'dv*' --outputs CD --noise 0 -o model.json`;
+  aerokrig fit runs.csv --inputs 'dv*' --outputs CD --noise 0 -o model.json
+  aerokrig fit polars/ --inputs alpha,Re --log Re --outputs CL,CD -o model.json`;
 
 export function addFit(program: Command): void {
   addFitFlags(program.command("fit"))
     .description("fit a model to one table for each fidelity level")
-    .argument("<tables...>", "tables of runs, cheapest level first")
+    .argument("<tables...>", "files or folders of runs, cheapest level first")
     .option("-o, --out <file>", "write the model to this file")
     .option("--json", "print the summary as one JSON object")
     .addHelpText("after", EXAMPLES)

@@ -1,6 +1,8 @@
-import { stat } from "node:fs/promises";
+import { realpath, stat } from "node:fs/promises";
+import { dirname } from "node:path";
 import { AerokrigError } from "../errors.js";
 import { checkWritable, writeAtomically } from "../node/files.js";
+import { warn } from "./terminal.js";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -15,6 +17,15 @@ export async function checkOutput(path: string, sources: readonly string[]): Pro
     );
   }
   await checkWritable(path);
+}
+
+/** Warns of a table that was written into the folder that it came from. */
+export async function warnIfInside(path: string, source: string): Promise<void> {
+  const [folder, read] = await Promise.all(
+    [dirname(path), source].map((one) => realpath(one).catch(() => undefined)),
+  );
+  if (read !== undefined && folder === read)
+    warn(`${path} is inside ${source}, so it will be read with that folder from now on.`);
 }
 
 /** What all the names of one regular file share, through links and any spelling of the path. */

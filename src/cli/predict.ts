@@ -20,7 +20,7 @@ export function addPredict(program: Command): void {
     .command("predict")
     .description("predict at each row of a table, as CSV")
     .argument("<model>", "a model file")
-    .argument("<points>", "a table with the model's input columns")
+    .argument("<points>", "a file or folder with the model's input columns")
     .option("--gradients", "add the derivatives of the outputs, as dCL/dalpha")
     .option("--sd-gradients", "add those of the standard deviations, as dCL_sd/dalpha")
     .option("--level <number>", "the fidelity level, from 0; the top unless given", numberOrWord)
@@ -31,19 +31,22 @@ export function addPredict(program: Command): void {
 }
 
 async function runPredict(modelPath: string, pointsPath: string, flags: Flags): Promise<void> {
-  const { readModel, readTable } = await import("../node/index.js");
+  const { readModel } = await import("../node/model-file.js");
+  const { readSource } = await import("../node/read-table.js");
   const { sdName } = await import("../surrogate/names.js");
   const { csvChunks } = await import("../table/write.js");
-  const { checkOutput, save } = await import("./output-file.js");
+  const { checkOutput, save, warnIfInside } = await import("./output-file.js");
 
   const { out, ...options } = flags;
   const model = await readModel(modelPath);
-  const points = await readTable(pointsPath);
-  if (out !== undefined) await checkOutput(out, [modelPath, pointsPath]);
+  const { table: points, paths } = await readSource(pointsPath, warn);
+  if (out !== undefined) await checkOutput(out, [modelPath, ...paths]);
 
   const predicted = model.predict(points, { ...options, onWarning: warn });
   // An object lists keys such as "10" first, whatever order they were added in.
   const leading = [...model.inputs, ...model.outputs.flatMap((name) => [name, sdName(name)])];
   const chunks = csvChunks(predicted, [...new Set([...leading, ...Object.keys(predicted)])]);
-  await (out === undefined ? print(chunks) : save(out, chunks));
+  if (out === undefined) return print(chunks);
+  await save(out, chunks);
+  await warnIfInside(out, pointsPath);
 }

@@ -43,7 +43,8 @@ async function runValidate(
   const { listNames } = await import("../table/names.js");
 
   const model = await readModel(modelPath);
-  const validation = model.validate(testPath === undefined ? undefined : await readTable(testPath));
+  const test = testPath === undefined ? undefined : await readTable(testPath, { onWarning: warn });
+  const validation = model.validate(test);
   const isScored = (name: string): boolean => Object.hasOwn(validation.outputs, name);
   const unscored = model.outputs.filter((name) => !isScored(name));
   if (unscored.length > 0)

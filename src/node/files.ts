@@ -1,6 +1,16 @@
 import { randomBytes } from "node:crypto";
 import { constants, type Stats } from "node:fs";
-import { access, open, readlink, realpath, rename, rm, stat, writeFile } from "node:fs/promises";
+import {
+  access,
+  open,
+  readdir,
+  readlink,
+  realpath,
+  rename,
+  rm,
+  stat,
+  writeFile,
+} from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
 import type { Writable } from "node:stream";
 import { fileURLToPath } from "node:url";
@@ -58,6 +68,15 @@ export function readBytes(path: string | URL): Promise<Uint8Array> {
       await handle.close();
     }
   });
+}
+
+/**
+ * The names in a folder.
+ *
+ * @throws AerokrigError `file-access`.
+ */
+export function listFolder(path: string): Promise<string[]> {
+  return withPlainErrors("read", path, (local) => readdir(local));
 }
 
 /**

@@ -1,7 +1,9 @@
 import * as z from "zod";
 import { AerokrigError } from "../errors.js";
 import { Random } from "../linalg/index.js";
-import { openColumns } from "../table/columns.js";
+import { type Columns, openColumns } from "../table/columns.js";
+import { explainMiss, nearMiss } from "../table/names.js";
+import { NameIndex, Spelling } from "../table/spelling.js";
 import { type TableInput, tableOf } from "../table/table.js";
 import { type Assembly, outputsOf } from "./assemble.js";
 import { encodeModel } from "./file/encode.js";
@@ -101,11 +103,16 @@ export function createModel<Input extends string, Output extends string>(
       );
     return { level, latent, gradients, sdGradients };
   };
+  const openTable = (table: TableInput, label: string): Columns => {
+    const columns = openColumns(table, label);
+    columns.adopt(new Spelling([[...inputs, ...outputs], columns.names]));
+    return columns;
+  };
   const open = (
     points: TableInput,
     options: PredictOptions,
   ): { columns: Float64Array[]; query: Query; where: (row: number) => string } => {
-    const table = openColumns(points, "the points");
+    const table = openTable(points, "the points");
     const [columns, query] = [completeColumns(table, inputs, inputScales), queryOf(options)];
     const where = (index: number): string => table.where(index);
     if (options.onWarning)
@@ -121,14 +128,23 @@ export function createModel<Input extends string, Output extends string>(
       ...inputs.map((name, axis): [string, Float64Array] => [name, columns[axis].slice()]),
       ...rest,
     ]);
-  const outputIndices = (names: readonly string[] = outputs): number[] =>
-    [...new Set(names)].map((name) => {
-      if (outputs.includes(name)) return outputs.indexOf(name);
+  const outputIndices = (names: readonly string[] = outputs): number[] => {
+    const index = new NameIndex(outputs, new Spelling([outputs, names]));
+    const places = new Map(outputs.map((name, place) => [name, place]));
+    return [...new Set(names)].map((name) => {
+      const place = places.get(index.resolve(name) ?? name);
+      if (place !== undefined) return place;
+      const near = nearMiss(name, outputs);
+      const advice = near === undefined ? "" : ` Did you mean "${near}"?`;
+      const doubt = explainMiss(name, index);
       throw new AerokrigError(
         "missing-column",
-        `The model has no output "${name}". Its outputs are ${outputs.join(", ")}.`,
+        doubt
+          ? `Option "outputs": ${doubt}`
+          : `The model has no output "${name}".${advice} Its outputs are ${outputs.join(", ")}.`,
       );
     });
+  };
 
   const face: Model = {
     inputs: [...inputs],
@@ -140,11 +156,12 @@ export function createModel<Input extends string, Output extends string>(
     },
     at(point, options) {
       const checked: PredictOptions = options ? readOptions(PREDICT, options) : {};
-      const values = inputs.map((name) => point?.[name]);
-      // The table path is slower, but it knows how to name every fault.
+      let values = inputs.map((name) => point?.[name]);
+      // The table path is slower, but it knows other spellings and how to name every fault.
       const isUsable = (value: number, axis: number): boolean =>
         Number.isFinite(value) && (value > 0 || !inputScales[axis].log);
-      if (checked.onWarning || !values.every(isUsable)) open([point], checked);
+      if (checked.onWarning || !values.every(isUsable))
+        values = open([point], checked).columns.map(([value]) => value);
       return predictPoint(model, values, queryOf(checked));
     },
     covariance(points, options) {
@@ -161,12 +178,19 @@ export function createModel<Input extends string, Output extends string>(
       const checked = readOptions(DRAW, options ?? {});
       const { columns, query } = open(points, checked);
       const [scaled, indices] = [scalePoints(columns, inputScales), outputIndices(checked.outputs)];
+      const asked = new Map(
+        [...new Set(checked.outputs)].map((name, k) => [outputs[indices[k]], name]),
+      );
       return jointDraws(model, scaled, indices, query, checked.count, new Random(checked.seed)).map(
-        (drawn) => withInputs(columns, drawn),
+        (drawn) =>
+          withInputs(
+            columns,
+            Array.from(drawn, ([name, values]) => [asked.get(name) ?? name, values]),
+          ),
       );
     },
     validate: (test) =>
-      validate(model, test === undefined ? undefined : openColumns(test, "the test table")),
+      validate(model, test === undefined ? undefined : openTable(test, "the test table")),
     toJSON: () => encodeModel(record),
   };
   return deepFreeze(face) as Model<Input, Output>;

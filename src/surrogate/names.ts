@@ -1,4 +1,5 @@
 import { type Columns, expandPatterns } from "../table/columns.js";
+import { foldName, Spelling, sdStem, slopeParts } from "../table/spelling.js";
 import { invalidOption } from "./options.js";
 
 /** The column of an output's standard deviation. */
@@ -11,39 +12,59 @@ export function slopeName(output: string, input: string): string {
   return `d${output}/d${input}`;
 }
 
-/** Whether a column is the standard deviation or a derivative of another column of the table. */
-function isCompanion(name: string, names: readonly string[]): boolean {
-  return names.some(
-    (other) =>
-      name === sdName(other) || name.startsWith(`d${other}/d`) || name.startsWith(`d${other}_d`),
-  );
+/** Whether a column is the standard deviation or a derivative of one of the `folded` names. */
+function isCompanion(name: string, folded: ReadonlySet<string>): boolean {
+  const owners = [sdStem(name.trim()), ...slopeParts(name.trim()).map(({ of }) => of)];
+  return owners.some((owner) => owner !== undefined && folded.has(foldName(owner)));
 }
 
-/** Expands the patterns, and checks that no column would play two parts. */
+/**
+ * Expands the patterns, and checks that no column would play two parts. Names that differ only in
+ * case within any table, or within the request, are told apart in all the tables from here on.
+ */
 export function chooseNames(
   tables: readonly Columns[],
   wanted: { inputs: readonly string[]; outputs: readonly string[] },
 ): { inputs: string[]; outputs: string[] } {
+  const requested = [...wanted.inputs, ...wanted.outputs];
+  const spelling = new Spelling([requested, ...tables.map(({ names }) => names)]);
+  for (const table of tables) table.adopt(spelling);
+  const byKey = (names: readonly string[]): Map<string, string> =>
+    new Map(names.map((name) => [spelling.key(name), name]));
+
   const all = [...new Set(tables.flatMap((table) => table.names))];
-  const expand = (patterns: readonly string[], other: readonly string[]): string[] => {
-    const open = all.filter(
-      (name) => patterns.includes(name) || !(other.includes(name) || isCompanion(name, all)),
-    );
-    return [...new Set(expandPatterns(patterns, open))];
+  const folded = new Set(all.map(foldName));
+  const expand = (patterns: readonly string[], otherPatterns: readonly string[]): string[] => {
+    const [own, other] = [byKey(patterns), byKey(otherPatterns)];
+    const open = all.filter((name) => {
+      const key = spelling.key(name);
+      return own.has(key) || !(other.has(key) || isCompanion(name, folded));
+    });
+    // A column is spelled as it was asked for, or else as it was first met.
+    const chosen = new Map<string, string>();
+    for (const name of expandPatterns(patterns, open)) {
+      const key = spelling.key(name);
+      if (!chosen.has(key)) chosen.set(key, own.get(key) ?? name);
+    }
+    return [...chosen.values()];
   };
   const inputs = expand(wanted.inputs, wanted.outputs);
   const outputs = expand(wanted.outputs, wanted.inputs);
 
-  const taken = new Set([...inputs, ...outputs]);
-  for (const output of outputs) {
-    if (inputs.includes(output))
-      throw invalidOption(`Column "${output}" cannot be both an input and an output.`);
-    const clash = [sdName(output), ...inputs.map((input) => slopeName(output, input))].find(
-      (name) => taken.has(name),
+  const [inputKeys, outputKeys] = [byKey(inputs), byKey(outputs)];
+  const twice = outputs.find((output) => inputKeys.has(spelling.key(output)));
+  if (twice !== undefined)
+    throw invalidOption(`Column "${twice}" cannot be both an input and an output.`);
+  for (const name of [...inputs, ...outputs]) {
+    const slope = slopeParts(name).find(
+      ({ of, mark, along }) =>
+        mark === "/" && outputKeys.has(spelling.key(of)) && inputKeys.has(spelling.key(along)),
     );
-    if (clash !== undefined) {
+    const owner = slope?.of ?? sdStem(name);
+    const output = owner && outputKeys.get(spelling.key(owner));
+    if (output) {
       throw invalidOption(
-        `Column "${clash}" belongs to the output "${output}", so it cannot be an input or an output itself. Leave it out, or rename it.`,
+        `Column "${name}" belongs to the output "${output}", so it cannot be an input or an output itself. Leave it out, or rename it.`,
       );
     }
   }

@@ -1,7 +1,8 @@
 import { AerokrigError } from "../errors.js";
 import type { Columns } from "../table/columns.js";
 import { listNames } from "../table/names.js";
-import { sdName, slopeName } from "./names.js";
+import { sdStem, slopeParts } from "../table/spelling.js";
+import { slopeName } from "./names.js";
 
 function spellings(output: string, input: string): string[] {
   return [slopeName(output, input), `d${output}_d${input}`];
@@ -11,9 +12,10 @@ function spellings(output: string, input: string): string[] {
 export function findSlopeColumn(table: Columns, output: string, input: string): string | undefined {
   const found = spellings(output, input).filter((name) => table.has(name));
   if (found.length < 2) return found[0];
+  const [first, second] = found.map((name) => table.resolve(name) ?? name);
   throw new AerokrigError(
     "invalid-data",
-    `${table.label}: the columns "${found[0]}" and "${found[1]}" are the same derivative. Keep one.`,
+    `${table.label}: the columns "${first}" and "${second}" are the same derivative. Keep one.`,
   );
 }
 
@@ -26,21 +28,21 @@ export function unusedSlopeColumns(
   inputs: readonly string[],
   outputs: readonly string[],
 ): string[] {
-  const along = (name: string, output: string): string | undefined => {
-    const prefix = spellings(output, "").find(
-      (start) => name.startsWith(start) && name.length > start.length,
-    );
-    return prefix && name.slice(prefix.length);
+  const among = (names: readonly string[]): ((name: string) => boolean) => {
+    const columns = new Set(names.flatMap((name) => table.resolve(name) ?? []));
+    const asked = new Set(names);
+    return (name) => asked.has(name) || columns.has(table.resolve(name) ?? name);
   };
-  const isColumn = (rest: string | undefined): boolean => rest !== undefined && table.has(rest);
+  const [isInput, isOutput] = [among(inputs), among(outputs)];
   return table.names.filter((name) => {
-    const rests = outputs.flatMap((output) => along(name, output) ?? []);
-    if (rests.length === 0 || inputs.includes(name) || outputs.includes(name)) return false;
-    if (rests.some((rest) => inputs.includes(rest))) return false;
-    if (table.names.some((other) => name === sdName(other))) return false;
-    if (rests.some(isColumn)) return true;
+    const readings = slopeParts(name.trim());
+    const rests = readings.filter(({ of }) => isOutput(of)).map(({ along }) => along);
+    if (rests.length === 0 || isInput(name) || isOutput(name) || rests.some(isInput)) return false;
+    const stem = sdStem(name.trim());
+    if (stem !== undefined && table.has(stem)) return false;
+    if (rests.some((rest) => table.has(rest))) return true;
     // It may be the derivative of another column, whose name starts with an output's.
-    if (table.names.some((other) => isColumn(along(name, other)))) return false;
+    if (readings.some(({ of, along }) => table.has(of) && table.has(along))) return false;
     throw new AerokrigError(
       "missing-column",
       `${table.label}, column "${name}": this is a derivative along "${rests[0]}", which is not an input. The inputs are ${listNames(inputs)}. Rename the column, or set gradients to ignore.`,

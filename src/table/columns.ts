@@ -1,16 +1,34 @@
 import { AerokrigError } from "../errors.js";
-import { counted, invalidData, notANumber, place, quoted } from "./messages.js";
-import { fitsPattern, listNames, nearMiss } from "./names.js";
-import { type Provenance, provenance } from "./provenance.js";
+import { counted, invalidData, notANumber, quoted } from "./messages.js";
+import { explainMiss, fitsPattern, listNames, nearMiss } from "./names.js";
+import {
+  describeLine,
+  filesOf,
+  numberRows,
+  type Provenance,
+  provenance,
+  type SourceFile,
+} from "./provenance.js";
+import { foldName, NameIndex, type Spelling } from "./spelling.js";
 import type { TableInput } from "./table.js";
 
-/** A checked view of a user's table. A column's cells are checked when it is asked for. */
+/**
+ * A checked view of a user's table. A column's cells are checked when it is asked for, and its name
+ * may be given in any case that leaves no doubt: see {@link Spelling}.
+ */
 export interface Columns {
-  /** What messages call the table: its file, if it came from one. */
+  /** What messages call the table: its file or folder, if it came from one. */
   readonly label: string;
   readonly names: readonly string[];
   readonly rowCount: number;
+  /** What {@link Columns.line} runs through. `locateLine` takes the two to a file and its line. */
+  readonly files: readonly SourceFile[];
+  /** True also for an ambiguous name, so that asking for its numbers reports the doubt. */
   has(name: string): boolean;
+  /** The table's own spelling of a name that certainly stands for one of its columns. */
+  resolve(name: string): string | undefined;
+  /** From now on, tells apart the names that are rivals in other tables or in the request too. */
+  adopt(spelling: Spelling): void;
   /**
    * One column, with NaN for missing cells. It may be the user's own array: do not write to it.
    *
@@ -19,7 +37,7 @@ export interface Columns {
   numbers(name: string): Float64Array;
   /** Names a row (counted from 0) for a message: `high.csv, line 14, column "CD"`. */
   where(row: number, name?: string): string;
-  /** The number that `where` shows: the line in the file, or else the row counted from 1. */
+  /** A row's identity: a 32-bit integer that rises from row to row, through all the files. */
   line(row: number): number;
 }
 
@@ -27,7 +45,7 @@ export interface Columns {
 interface Cells {
   readonly names: readonly string[];
   readonly rowCount: number;
-  /** The file that the rows came from, if there is exactly one. */
+  /** The file or folder that the rows came from, if there is exactly one. */
   readonly origin?: Provenance;
   column(name: string): ArrayLike<unknown>;
 }
@@ -44,20 +62,34 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
     : cellsOfColumns(table, fallbackLabel);
   const { names, rowCount, origin } = cells;
   const label = origin?.file ?? fallbackLabel;
-  const known = new Set(names);
+  const { files, line } = numberRows(label, origin);
+  let index = new NameIndex(names);
+  const askedAs = new Map<string, string>();
 
-  const line = (row: number): number => origin?.lines[row] ?? row + 1;
-  const where = (row: number, name?: string): string => {
-    if (origin) return place(label, line(row), name);
-    return `${label}, row ${line(row)}${name === undefined ? "" : `, column ${quoted(name)}`}`;
+  const resolve = (name: string): string | undefined => index.resolve(name);
+  const claim = (name: string): string => {
+    const own = resolve(name);
+    if (own === undefined) throw missingColumn(label, name, names, index);
+    const earlier = askedAs.get(own) ?? name;
+    if (earlier !== name) {
+      throw new AerokrigError(
+        "missing-column",
+        `${label}: the column ${quoted(own)} cannot stand for both ${quoted(earlier)} and ` +
+          `${quoted(name)}. Give each a column of exactly its name.`,
+      );
+    }
+    askedAs.set(own, name);
+    return own;
   };
+  const where = (row: number, name?: string): string =>
+    describeLine(files, line(row), name && (resolve(name) ?? name));
   const numbers = (name: string): Float64Array => {
-    if (!known.has(name)) throw missingColumn(label, name, names);
-    const column = cells.column(name);
+    const own = claim(name);
+    const column = cells.column(own);
     const source = provenance.get(column);
     if (source?.fault) {
       const { row, cause } = source.fault;
-      throw invalidData(place(source.file, source.lines[row], name), cause);
+      throw invalidData(describeLine(filesOf(source), source.lines[row], own), cause);
     }
     if (column instanceof Float64Array) return column;
     const values = new Float64Array(rowCount);
@@ -68,19 +100,27 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
     }
     return values;
   };
-  return { label, names, rowCount, has: (name) => known.has(name), numbers, where, line };
+  const has = (name: string): boolean => index.find(name).names.length > 0;
+  const adopt = (spelling: Spelling): void => {
+    index = new NameIndex(names, spelling);
+  };
+  return { label, names, rowCount, files, has, resolve, adopt, numbers, where, line };
 }
 
 /**
- * Replaces each `*` pattern by the names that fit it, in table order. A plain name, or a pattern
- * that fits nothing, is kept, so that asking for that column reports it.
+ * Replaces each `*` pattern by the names that fit it, in table order. Case is ignored only if no
+ * name fits as it is spelled. A plain name, or a pattern that fits nothing, is kept, so that asking
+ * for that column reports it.
  */
 export function expandPatterns(patterns: readonly string[], names: readonly string[]): string[] {
+  const index = new NameIndex(names);
   return patterns.flatMap((pattern) => {
     // A column may really be called "delta*".
-    if (names.includes(pattern)) return pattern;
-    const matches = names.filter((name) => fitsPattern(name, pattern));
-    return matches.length > 0 ? matches : pattern;
+    if (!pattern.includes("*") || index.alike(pattern).length > 0) return pattern;
+    const exact = names.filter((name) => fitsPattern(name.trim(), pattern.trim()));
+    if (exact.length > 0) return exact;
+    const loose = names.filter((name) => fitsPattern(foldName(name), foldName(pattern)));
+    return loose.length > 0 ? loose : pattern;
   });
 }
 
@@ -148,7 +188,14 @@ function notATable(label: string, value: unknown): AerokrigError {
   return invalidData(label, `this is not a table. ${advice}`);
 }
 
-function missingColumn(label: string, name: string, names: readonly string[]): AerokrigError {
+function missingColumn(
+  label: string,
+  name: string,
+  names: readonly string[],
+  index: NameIndex,
+): AerokrigError {
+  const doubt = explainMiss(name, index);
+  if (doubt) return new AerokrigError("missing-column", `${label}: ${doubt}`);
   const near = nearMiss(name, names);
   const suggestion = near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
   const listing = names.length > 0 ? `The columns are ${listNames(names)}.` : "The table is empty.";

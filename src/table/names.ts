@@ -1,4 +1,5 @@
 import { quoted } from "./messages.js";
+import type { NameIndex } from "./spelling.js";
 
 const LISTED_NAMES = 20;
 
@@ -7,6 +8,19 @@ export function listNames(names: readonly string[]): string {
   const listed = names.slice(0, LISTED_NAMES).map(quoted).join(", ");
   const rest = names.length - LISTED_NAMES;
   return rest > 0 ? `${listed} and ${rest} more` : listed;
+}
+
+/** Why a name that is there in another case was not found, if that is what happened. */
+export function explainMiss(wanted: string, index: NameIndex): string | undefined {
+  const alike = index.alike(wanted);
+  if (alike.length === 0) return undefined;
+  const { names } = index.find(wanted);
+  if (names.length > 1)
+    return `${quoted(wanted)} is ambiguous: it could be any of ${listNames(names)}. Spell it exactly.`;
+  return (
+    `there is no column ${quoted(wanted)}, and ${quoted(alike[0])} is not taken for it, since ` +
+    `${listNames(index.spelling.rivalsOf(wanted))} are in use as different names. Spell it exactly, or rename the column.`
+  );
 }
 
 /** The name that `wanted` most likely stands for, if any is close. */

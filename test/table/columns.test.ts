@@ -48,7 +48,7 @@ test("columns from two files are not blamed on one of them", () => {
 });
 
 test.each([
-  ["cl", ' Did you mean "CL"?'],
+  ["c_l", ' Did you mean "CL"?'],
   ["alpha", ' Did you mean "alpha (deg)"?'],
   ["thikcness", ' Did you mean "thickness"?'],
   ["CD", ""],

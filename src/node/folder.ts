@@ -1,0 +1,108 @@
+import { stat } from "node:fs/promises";
+import { join } from "node:path";
+import { AerokrigError } from "../errors.js";
+import { FORMAT } from "../surrogate/file/encode.js";
+import { decodeTable } from "../table/decode.js";
+import { invalidData } from "../table/messages.js";
+import { listNames } from "../table/names.js";
+import { foldName } from "../table/spelling.js";
+import { stackTables } from "../table/stack.js";
+import type { Table } from "../table/table.js";
+import { listFolder, readBytes } from "./files.js";
+
+/** A table, and the paths of the files that it was read from. */
+export interface Source {
+  readonly table: Table;
+  readonly paths: readonly string[];
+}
+
+const HIDDEN = /^(?:\.|~\$|(?:thumbs\.db|ehthumbs\.db|desktop\.ini|__MACOSX|Icon\r)$)/i;
+const DOCUMENT =
+  /^(?:read_?me|licen[cs]e|copying|changelog|notes)(?:\.txt)?$|\.(?:md|rst|pdf|docx?|pptx?|html?)$/i;
+const IMAGE = /\.(?:png|jpe?g|gif|bmp|tiff?|svg|webp|e?ps)$/i;
+const SCRIPT = /\.(?:py|ipynb|m|jl|sh|bat|ps1|[jt]s)$/i;
+const BACKUP = /(?:~|\.bak)$/i;
+const MODEL = new RegExp(`^\\s*\\{\\s*"format"\\s*:\\s*"${FORMAT}"`);
+
+const NATURAL = new Intl.Collator("en", { numeric: true });
+
+/**
+ * Reads a folder's files as one table. Whatever is left out, hidden files apart, is named in a
+ * warning, and any other file that is not a table is an error.
+ */
+export async function readFolder(folder: string, warn: (message: string) => void): Promise<Source> {
+  const names = (await listFolder(folder)).filter((name) => !HIDDEN.test(name));
+  names.sort((a, b) => NATURAL.compare(a, b) || (a < b ? -1 : 1));
+
+  const leftOut = new Map<string, string[]>();
+  const leave = (name: string, reason: string): void => {
+    if (!leftOut.has(reason)) leftOut.set(reason, []);
+    leftOut.get(reason)?.push(name);
+  };
+  const tables = new Map<string, Table>();
+  const paths: string[] = [];
+  for (const name of names) {
+    const path = join(folder, name);
+    const reason = await reasonToSkip(path, name);
+    if (reason) {
+      leave(name, reason);
+      continue;
+    }
+    const bytes = await readBytes(path);
+    if (MODEL.test(new TextDecoder().decode(bytes.subarray(0, 100)))) {
+      leave(name, "not data");
+      continue;
+    }
+    paths.push(path);
+    const table = await decodeMember(bytes, path);
+    if (table) tables.set(name, table);
+    else leave(name, "no rows");
+  }
+  const notes = Array.from(
+    leftOut,
+    ([reason, skipped]) => `${listNames(skipped)} (${reason})`,
+  ).join("; ");
+  if (tables.size === 0)
+    throw invalidData(folder, `the folder holds no table${notes && `, only ${notes}`}.`);
+  if (notes) warn(`${folder}: left out ${notes}.`);
+  const strangers = withNothingShared(tables);
+  if (strangers.length > 0)
+    warn(`${folder}: no other file has any of the columns of ${listNames(strangers)}.`);
+  return { table: stackTables([...tables.values()], folder), paths };
+}
+
+async function reasonToSkip(path: string, name: string): Promise<string | undefined> {
+  // Reading will explain a failure.
+  const stats = await stat(path).catch(() => undefined);
+  if (stats?.isDirectory()) return "subfolders are not read";
+  if (BACKUP.test(name)) return "backup";
+  const isOther = [DOCUMENT, IMAGE, SCRIPT].some((pattern) => pattern.test(name));
+  return isOther || stats?.isFile() === false ? "not data" : undefined;
+}
+
+/** Undefined for a file with no rows, as a solver leaves when nothing converged. */
+async function decodeMember(bytes: Uint8Array, path: string): Promise<Table | undefined> {
+  if (bytes.every((byte) => byte <= 0x20)) return undefined;
+  try {
+    const table = await decodeTable(bytes, path);
+    return Object.values(table)[0]?.length > 0 ? table : undefined;
+  } catch (error) {
+    if (!(error instanceof AerokrigError)) throw error;
+    throw new AerokrigError(
+      error.code,
+      `${error.message} If the file is not data, move it out of the folder.`,
+    );
+  }
+}
+
+/** Files, such as an aerofoil's coordinates among its polars, that seem to be another table. */
+function withNothingShared(tables: ReadonlyMap<string, Table>): string[] {
+  if (tables.size < 2) return [];
+  const foldedNames = (table: Table): string[] => [...new Set(Object.keys(table).map(foldName))];
+  const counts = new Map<string, number>();
+  for (const name of [...tables.values()].flatMap(foldedNames))
+    counts.set(name, (counts.get(name) ?? 0) + 1);
+  return [...tables]
+    .filter(([, table]) => foldedNames(table).every((name) => counts.get(name) === 1))
+    .map(([name]) => name);
+}
