@@ -7,6 +7,7 @@ import { gradients, gradientsLarge } from "./sections/gradients.js";
 import { gradientsMemory } from "./sections/gradients-memory.js";
 import { lmc } from "./sections/lmc.js";
 import { matrixProduct } from "./sections/product.js";
+import { reading } from "./sections/reading.js";
 
 /** Slow sections run only by name, or with --slow. */
 const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
@@ -16,6 +17,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   gradients: { run: gradients },
   "gradients-large": { run: gradientsLarge, slow: true },
   "gradients-memory": { run: gradientsMemory },
+  reading: { run: reading },
   features: { run: features },
   lmc: { run: lmc, slow: true },
 };
