@@ -8,6 +8,7 @@ import { gradientsMemory } from "./sections/gradients-memory.js";
 import { lmc } from "./sections/lmc.js";
 import { matrixProduct } from "./sections/product.js";
 import { reading } from "./sections/reading.js";
+import { report } from "./sections/report.js";
 
 /** Slow sections run only by name, or with --slow. */
 const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
@@ -18,6 +19,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   "gradients-large": { run: gradientsLarge, slow: true },
   "gradients-memory": { run: gradientsMemory },
   reading: { run: reading },
+  report: { run: report },
   features: { run: features },
   lmc: { run: lmc, slow: true },
 };

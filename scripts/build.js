@@ -1,8 +1,9 @@
-// Compiles the SIMD kernels to WebAssembly, embeds them in a module, and runs tsc.
+// Writes the generated modules (the SIMD kernels, the version, the report's script), and runs tsc.
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import asc from "assemblyscript/asc";
+import { reportScript } from "./report-script.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 
@@ -19,6 +20,13 @@ if (error) throw error;
 writeFileSync(
   "src/linalg/binary.generated.ts",
   `export const binary: string = "${Buffer.from(binary).toString("base64")}";\n`,
+);
+
+const { version } = JSON.parse(readFileSync("package.json", "utf8"));
+writeFileSync("src/version.generated.ts", `export const VERSION: string = "${version}";\n`);
+writeFileSync(
+  "src/report/script.generated.ts",
+  `export const script: string = ${JSON.stringify(reportScript())};\n`,
 );
 
 rmSync("dist", { recursive: true, force: true });

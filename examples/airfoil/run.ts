@@ -1,6 +1,9 @@
 // Many cheap XFOIL runs and a few expensive ones make a better model than either table alone.
+import { writeFile } from "node:fs/promises";
+import { resolve } from "node:path";
 import { fit, type Table } from "aerokrig";
 import { readTable } from "aerokrig/node";
+import { reportHtml } from "aerokrig/report";
 
 const coarse = await readTable(new URL("coarse.csv", import.meta.url));
 const fine = await readTable(new URL("fine.csv", import.meta.url));
@@ -21,6 +24,9 @@ printErrors("  coarse table alone", both.predict(test, { level: 0 }));
 printErrors("  both", both.predict(test));
 const scores = both.validate(test).outputs;
 printRow("95 % coverage, both", (output) => `${(100 * scores[output].coverage95).toFixed(0)} %`);
+
+await writeFile("report.html", await reportHtml(both, { test }));
+console.log(`\nThe report is at ${resolve("report.html")}`);
 
 /** Prints each output's RMS error, over the standard deviation of its true values. */
 function printErrors(label: string, predicted: Table): void {

@@ -45,10 +45,14 @@ export function empiricalVariogram(points: Matrix, values: ArrayLike<number>): V
   };
 }
 
-/** The least-squares fit, or undefined where the variogram is too short or flat to have one. */
+/**
+ * The least-squares fit, or undefined where the variogram is too short or flat to have one. Unless
+ * `free`, it is quick and stays near the data's own sizes, as a start for training should.
+ */
 export function fitVariogram(
   { distance, semivariance }: Variogram,
   kernel: Kernel,
+  free = false,
 ): VariogramFit | undefined {
   const [width, height] = [Math.max(...distance), Math.max(...semivariance)];
   if (distance.length < 4 || !(width > 0 && height > 0)) return undefined;
@@ -62,11 +66,11 @@ export function fitVariogram(
     {
       initialValues: [0.05, 1, -1],
       minValues: [0, 0.01, -5],
-      maxValues: [1, 10, 1],
+      maxValues: free ? [1, 1e4, 5] : [1, 10, 1],
       gradientDifference: 1e-4,
       centralDifference: true,
       damping: 0.1,
-      maxIterations: 30,
+      maxIterations: free ? 300 : 30,
     },
   );
   const [nugget, sill, logLength] = parameterValues;

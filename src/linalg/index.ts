@@ -8,5 +8,6 @@ export * from "./pivoted.js";
 export * from "./product.js";
 export * from "./radial.js";
 export * from "./random.js";
+export * from "./sobol.js";
 export * from "./triangular.js";
 export * from "./vector.js";

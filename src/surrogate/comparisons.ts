@@ -59,10 +59,13 @@ export function compareWithTest(model: Assembly, test: Columns): Compared[] {
   return inOrder(model, comparisons);
 }
 
-/** The top level beside each of its rows, left out in turn, whole, with the hyperparameters held. */
-export function compareLeftOut(model: Assembly): Compared[] {
+/** A level, the top unless given, beside each of its rows, left out in turn, whole, with the hyperparameters held. */
+export function compareLeftOut(
+  model: Assembly,
+  level: number = model.levels.length - 1,
+): Compared[] {
   const { components, outputs } = model.record;
-  const top = model.levels[model.levels.length - 1];
+  const top = model.levels[level];
   const lone = top.parts.find(({ record }) => runCount(record.sample) < 2);
   if (lone) {
     const [output] = lone.outputs;

@@ -2,6 +2,7 @@ import { AerokrigError } from "../errors.js";
 import { stretch, type Work } from "../gp/work.js";
 import { type Columns, openColumns } from "../table/columns.js";
 import type { TableInput } from "../table/table.js";
+import { VERSION } from "../version.generated.js";
 import { layFoundation } from "./assemble.js";
 import { chooseReduction } from "./components/choose.js";
 import { type Request, requestComponents, uncoupled } from "./components/request.js";
@@ -10,7 +11,7 @@ import { drive } from "./drive.js";
 import { checkSize } from "./limits.js";
 import { logColumns } from "./log-option.js";
 import { createModel, type Model } from "./model.js";
-import { chooseNames } from "./names.js";
+import { chooseNames, rivalNames } from "./names.js";
 import { addNeighbours } from "./neighbours.js";
 import { type FitOptions, invalidOption, readFitOptions, type Settings } from "./options.js";
 import type { ModelRecord } from "./record.js";
@@ -69,6 +70,8 @@ export async function fit<const Input extends string, const Output extends strin
 
   const levels = trainer.finish(runs);
   const fitted = {
+    release: VERSION,
+    rivals: rivalNames(columns, [...inputs, ...outputs]),
     ...frame,
     ...modelled,
     options: plainOptions(options),
@@ -145,7 +148,10 @@ function plainOptions({
   return JSON.parse(
     JSON.stringify({
       ...rest,
-      inducing: typeof rest.inducing === "object" ? "table" : rest.inducing,
+      inducing:
+        typeof rest.inducing === "object"
+          ? openColumns(rest.inducing, "table").label
+          : rest.inducing,
     }),
   );
 }

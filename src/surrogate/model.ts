@@ -11,7 +11,14 @@ import { jointCovariance, jointDraws } from "./joint.js";
 import type { Query } from "./marginals.js";
 import { COUNT, callback, expecting, FLAG, invalidOption, readOptions, SEED } from "./options.js";
 import { predictColumns, predictPoint } from "./predict.js";
+import type { ModelRecord } from "./record.js";
 import { completeColumns, scalePoints } from "./scaling.js";
+import {
+  SENSITIVITY,
+  type SensitivityOptions,
+  type SobolIndices,
+  sobolIndices,
+} from "./sensitivity.js";
 import { type Summary, summarise } from "./summary.js";
 import { type Validation, validate } from "./validate.js";
 import { extrapolationWarnings } from "./warnings.js";
@@ -73,6 +80,8 @@ export interface Model<Input extends string = string, Output extends string = st
   draw(points: TableInput, options?: DrawOptions<Output>): Record<Input | Output, Float64Array>[];
   /** Scores the top level on a test table or, without one, by leave-one-out. */
   validate(test?: TableInput): Validation<Output>;
+  /** Sobol indices of each output's predicted mean. */
+  sensitivity(options?: SensitivityOptions<Input>): Record<Output, SobolIndices<Input>>;
   toJSON(): object;
 }
 
@@ -86,6 +95,29 @@ const JOINT = QUERY.extend({
   outputs: expecting("a list of outputs", z.array(z.string()).min(1)).optional(),
 });
 const DRAW = JOINT.extend({ count: COUNT.default(1), seed: SEED.default(0) });
+
+const SENSITIVITY_QUERY = QUERY.pick({ level: true }).extend(SENSITIVITY);
+
+/** Opens a table of points or of true values, in which the model's names may have any case that leaves no doubt. */
+export function openTable(record: ModelRecord, table: TableInput, label: string): Columns {
+  const columns = openColumns(table, label);
+  columns.adopt(
+    new Spelling([[...record.inputs, ...outputsOf(record), ...record.rivals], columns.names]),
+  );
+  return columns;
+}
+
+const assemblies = new WeakMap<object, Assembly>();
+
+/** What stands behind a model's public face. */
+export function assemblyOf(model: Model): Assembly {
+  const assembly = assemblies.get(model);
+  if (assembly) return assembly;
+  throw new AerokrigError(
+    "invalid-model",
+    "This is not a model. Pass what fit or loadModel gave, after awaiting it.",
+  );
+}
 
 /** The public face of an assembled model. */
 export function createModel<Input extends string, Output extends string>(
@@ -103,16 +135,11 @@ export function createModel<Input extends string, Output extends string>(
       );
     return { level, latent, gradients, sdGradients };
   };
-  const openTable = (table: TableInput, label: string): Columns => {
-    const columns = openColumns(table, label);
-    columns.adopt(new Spelling([[...inputs, ...outputs], columns.names]));
-    return columns;
-  };
   const open = (
     points: TableInput,
     options: PredictOptions,
   ): { columns: Float64Array[]; query: Query; where: (row: number) => string } => {
-    const table = openTable(points, "the points");
+    const table = openTable(record, points, "the points");
     const [columns, query] = [completeColumns(table, inputs, inputScales), queryOf(options)];
     const where = (index: number): string => table.where(index);
     if (options.onWarning)
@@ -190,9 +217,14 @@ export function createModel<Input extends string, Output extends string>(
       );
     },
     validate: (test) =>
-      validate(model, test === undefined ? undefined : openTable(test, "the test table")),
+      validate(model, test === undefined ? undefined : openTable(record, test, "the test table")),
+    sensitivity(options) {
+      const checked = readOptions(SENSITIVITY_QUERY, options ?? {});
+      return sobolIndices(model, queryOf(checked), checked);
+    },
     toJSON: () => encodeModel(record),
   };
+  assemblies.set(face, model);
   return deepFreeze(face) as Model<Input, Output>;
 }
 

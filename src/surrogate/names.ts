@@ -70,3 +70,13 @@ export function chooseNames(
   }
   return { inputs, outputs };
 }
+
+/** Columns that differ from a chosen one only in case, yet are other columns of its table. */
+export function rivalNames(tables: readonly Columns[], chosen: readonly string[]): string[] {
+  const folded = new Set(chosen.map(foldName));
+  const rivals = tables.flatMap((table) => {
+    const used = new Set([...chosen, ...chosen.map((name) => table.resolve(name))]);
+    return table.names.filter((name) => folded.has(foldName(name)) && !used.has(name));
+  });
+  return [...new Set(rivals)];
+}

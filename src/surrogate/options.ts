@@ -108,6 +108,11 @@ export const FLAG: z.ZodType<boolean> = expecting("true or false", z.boolean());
 export const COUNT: z.ZodType<number> = expecting("a whole number above 0", z.int().positive());
 export const SEED: z.ZodType<number> = expecting("a whole number", z.int());
 
+export const SIGNAL: z.ZodType<AbortSignal> = z.custom<AbortSignal>(
+  (value) => isObject(value) && "aborted" in (value as object),
+  { error: "an AbortSignal" },
+);
+
 /** The schema of a callback. */
 export function callback<T>(): z.ZodType<T> {
   return z.custom<T>((value) => typeof value === "function", { error: "a function" });
@@ -180,11 +185,7 @@ const FIT_OPTIONS = z.strictObject({
   seed: SEED.default(0),
   threads: COUNT.optional(),
   onProgress: callback<(progress: Progress) => void>().optional(),
-  signal: z
-    .custom<AbortSignal>((value) => isObject(value) && "aborted" in (value as object), {
-      error: "an AbortSignal",
-    })
-    .optional(),
+  signal: SIGNAL.optional(),
 });
 
 /** The options, checked and with their defaults. */

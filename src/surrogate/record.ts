@@ -4,6 +4,7 @@ import type { Observations } from "../gp/observations.js";
 import type { Sites } from "../gp/sites.js";
 import type { Coupling } from "../mvgp/layout.js";
 import type { WeightPosterior } from "../sparse/sums.js";
+import type { SourceFile } from "../table/provenance.js";
 import type { Slope } from "./observe.js";
 import type { GradientForm, Method } from "./options.js";
 import type { InputScale, Interval, Scale } from "./scaling.js";
@@ -86,6 +87,8 @@ export interface PartRecord {
 
 export interface LevelRecord {
   readonly source: string;
+  /** The files that the lines of its observations run through. */
+  readonly files: readonly SourceFile[];
   readonly rows: number;
   readonly skipped: number;
   readonly repeated: number;
@@ -124,6 +127,8 @@ export interface ComponentsRecord {
 }
 
 export interface ModelRecord {
+  /** The version of aerokrig that fitted it. */
+  readonly release: string;
   readonly inputs: readonly string[];
   /** What the parts model: the user's outputs, unless there are `components`. */
   readonly outputs: readonly string[];
@@ -131,6 +136,8 @@ export interface ModelRecord {
   readonly inputScales: readonly InputScale[];
   /** The user's outputs whose natural logarithms are what is modelled. */
   readonly logOutputs: readonly string[];
+  /** Other columns that stood beside an input or output and differ from it only in case, as `Cl` from `CL`. */
+  readonly rivals: readonly string[];
   readonly trend: TermSpec;
   readonly rho: TermSpec;
   /** The options that the user gave, as far as they are plain data. */

@@ -23,6 +23,7 @@ export interface OutputColumns extends Measured {
 /** The usable rows of one level's table, in the user's units. Outputs are on any log scale already, and inputs are not. */
 export interface Runs {
   readonly source: string;
+  readonly files: Columns["files"];
   /** Where each row stands in its source. Extra points share the line of the row that they are near. */
   readonly lines: Int32Array;
   /** Rows left out because they lack an input, or every output. */
@@ -189,6 +190,7 @@ function usableRows(
   const usableInputs = inputs.map(({ values }) => usable(values));
   const runs = {
     source: table.label,
+    files: table.files,
     lines: rows.map((row) => table.line(row)),
     skipped: table.rowCount - complete.length,
     repeated: complete.length - rows.length,

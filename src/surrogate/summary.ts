@@ -1,4 +1,3 @@
-import { weightedField } from "../gp/field.js";
 import type { KernelName } from "../gp/kernels.js";
 import { VALUE } from "../gp/sites.js";
 import { mean, row, vector } from "../linalg/index.js";
@@ -8,9 +7,8 @@ import { type Assembly, type Level, partOf } from "./assemble.js";
 import { priorMoments } from "./moments.js";
 import { noiseClassOf } from "./observe.js";
 import type { GradientForm, Method } from "./options.js";
-import { rhoCoefficients } from "./priors.js";
+import { rhoOf } from "./rho.js";
 import { partNoise } from "./source.js";
-import { scaledField } from "./terms.js";
 
 /** How one output's derivatives were used at one level. */
 export interface GradientSummary {
@@ -165,20 +163,11 @@ function summariseLink(
   level: Level,
   output: number,
 ): Pick<OutputSummary, "rho" | "lowerLevel"> {
-  const { record, outputs, posterior } = partOf(level, output);
-  const position = outputs.indexOf(output);
-  const { link } = record.plans[position];
+  const link = rhoOf(model, level, output);
   if (!link) return { rho: 0 };
-  const fields = link.rho.map((term) => scaledField(model.foundation.rho, term));
-  const rho = weightedField(
-    fields,
-    rhoCoefficients(record.plans, posterior.coefficients)[position],
-  );
-  const { points } = record.sample.sites;
-  const units =
-    level.record.scales[output].scale / model.record.levels[link.level].scales[output].scale;
+  const { points } = partOf(level, output).record.sample.sites;
   return {
-    rho: units * mean(vector(points.rows, (i) => rho(row(points, i), VALUE))),
-    lowerLevel: link.level,
+    rho: mean(vector(points.rows, (i) => link.rho(row(points, i), VALUE))),
+    lowerLevel: link.lowerLevel,
   };
 }

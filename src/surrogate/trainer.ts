@@ -60,12 +60,21 @@ export class Trainer {
 
   /** The finished levels of these tables. */
   finish(runs: readonly Runs[]): Level[] {
-    return runs.map(({ source, lines, skipped, repeated, ranges }, index) => {
+    return runs.map(({ source, files, lines, skipped, repeated, ranges }, index) => {
       const { parts, scales } = this.levels[index];
       const records = parts.map((part) => part.record);
       return {
         parts,
-        record: { source, rows: lines.length, skipped, repeated, ranges, scales, parts: records },
+        record: {
+          source,
+          files,
+          rows: lines.length,
+          skipped,
+          repeated,
+          ranges,
+          scales,
+          parts: records,
+        },
       };
     });
   }

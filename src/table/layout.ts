@@ -32,7 +32,10 @@ export function detectLayout(file: TextFile): Layout {
   const start = head.find(({ text }) => text.trim() !== "");
   if (!start) throw invalidData(file.name, "the file is empty.");
   if (/^\s*(?:\[\s*)?(?:\{\s*(?:"|$)|\[$)/.test(start.text)) {
-    throw invalidData(place(file.name, start.number), "this is JSON. Save the table as CSV.");
+    throw invalidData(
+      place(file.name, start.number),
+      "this looks like JSON, but is not rows or columns of numbers.",
+    );
   }
   const trials = DELIMITERS.map((delimiter) => tryDelimiter(head, delimiter));
   const { delimiter, header, records } = trials.reduce((a, b) => (beats(b, a) ? b : a));

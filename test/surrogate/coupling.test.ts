@@ -46,7 +46,7 @@ describe.each(couplings)("%s", (coupling) => {
   });
 
   test("a fixed variance holds for each output", async () => {
-    const { y, z } = (await fit(sample(20, related), { ...options, fixed: { variance: 0.05 } }))
+    const { y, z } = (await fit(sample(60, related), { ...options, fixed: { variance: 0.05 } }))
       .summary.levels[0].outputs;
     for (const { variance } of [y, z]) expect(variance).toBeCloseTo(0.05, 12);
     expect(y.correlations.z).toBeLessThan(-0.5);

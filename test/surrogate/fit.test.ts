@@ -54,9 +54,12 @@ test("noise 0 interpolates", async () => {
   expect(Math.max(...predicted.y_sd)).toBeLessThan(1e-4);
 });
 
-test("jitter is reported where repeated rows without noise need it", async () => {
+test("jitter is reported where nearly repeated rows without noise need it", async () => {
   const twice = Object.fromEntries(
-    Object.entries(data).map(([name, values]) => [name, [...values, ...values]]),
+    Object.entries(data).map(([name, values]) => [
+      name,
+      [...values, ...values.map((value) => value + 1e-6)],
+    ]),
   );
   const { jitter } = (await fit(twice, { ...options, noise: 0 })).summary.levels[0].outputs.y;
   expect(jitter).toBeGreaterThan(0);

@@ -141,6 +141,9 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
   });
   const level = z.object({
     source: z.string(),
+    files: z
+      .array(z.object({ name: z.string(), offset: index, unit: z.literal("row").optional() }))
+      .min(1),
     rows: index,
     skipped: index,
     repeated: index,
@@ -154,6 +157,8 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
     components: components.optional(),
     inputScales: z.array(scale.extend({ log: z.boolean().optional() })).length(dimensions),
     logOutputs: z.array(z.string()),
+    rivals: z.array(z.string()),
+    release: z.string(),
     trend: TERMS,
     rho: TERMS,
     options: z.record(z.string(), z.unknown()),

@@ -1,0 +1,79 @@
+import { reachOf } from "../figures/slices/marks.js";
+import { type Dimension, REACH, shareOf, valueAt } from "../figures/slices/space.js";
+
+/** An element. Strings among its children become text, never markup. */
+export function element<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, attributes: Record<string, string> = {}, ...children: (Node | string)[]): HTMLElementTagNameMap[Tag] {
+  const result = document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) result.setAttribute(name, value);
+  result.append(...children);
+  return result;
+}
+
+/** A labelled list, whose `selectedIndex` is the choice. */
+export function chooser(label: string, name: string, choices: readonly string[], chosen: number): { label: HTMLElement; select: HTMLSelectElement } {
+  const select = element("select", { name, autocomplete: "off" }, ...choices.map((choice) => element("option", {}, choice)));
+  select.selectedIndex = chosen;
+  return { label: element("label", { class: "explorer-choice" }, element("span", {}, label), select), select };
+}
+
+/** Stops two lists of the same things from agreeing: the other one takes what this one had. */
+export function keepApart(a: HTMLSelectElement, b: HTMLSelectElement): void {
+  let before = [a.selectedIndex, b.selectedIndex];
+  for (const select of [a, b]) {
+    select.addEventListener("change", () => {
+      if (a.selectedIndex === b.selectedIndex) [b.selectedIndex, a.selectedIndex] = before;
+      before = [a.selectedIndex, b.selectedIndex];
+    });
+  }
+}
+
+/** A number, rounded to the decimal place of the first digit of `resolution`. */
+export function rounded(value: number, resolution: number): number {
+  if (!(resolution > 0)) return value;
+  const place = Math.floor(Math.log10(resolution));
+  return Number(`${Math.round(value / 10 ** place)}e${place}`);
+}
+
+/** A slider's steps across the data. */
+const STEPS = 240;
+
+export interface Slider {
+  readonly dimension: Dimension;
+  readonly row: HTMLElement;
+  /** Whether the input has a slice. It is in the row only if asked for. */
+  readonly sliced: HTMLInputElement;
+  value(): number;
+}
+
+/** A slider with a box to type in. It starts in the middle, and calls `moved` with each new value. */
+export function slider(dimension: Dimension, withTick: boolean, moved: () => void): Slider {
+  const { name, axis, log } = dimension;
+  const [id, extra] = [`explorer-input-${axis}`, Math.round(REACH * STEPS)];
+  const range = element("input", { type: "range", id, min: String(-extra), max: String(STEPS + extra), autocomplete: "off" });
+  const typed = element("input", { type: "text", inputmode: "decimal", "aria-label": `Value of ${name}`, autocomplete: "off" });
+  const sliced = element("input", { type: "checkbox", "aria-label": `Slice along ${name}`, autocomplete: "off" });
+  const atStep = (step: number): number => {
+    const exact = valueAt(dimension, step / STEPS);
+    return rounded(exact, valueAt(dimension, (step + 1) / STEPS) - exact);
+  };
+  let value = atStep(STEPS / 2);
+  const show = (): void => {
+    range.value = String(Math.round(STEPS * shareOf(dimension, value)));
+    typed.value = String(value);
+    range.setAttribute("aria-valuetext", typed.value);
+  };
+  const set = (next: number): void => {
+    value = next;
+    show();
+    moved();
+  };
+  range.addEventListener("input", () => set(atStep(range.valueAsNumber)));
+  typed.addEventListener("change", () => {
+    const [wanted, [low, high]] = [typed.value.trim() === "" ? Number.NaN : Number(typed.value.replace("−", "-")), reachOf(dimension)];
+    if (Number.isNaN(wanted)) show();
+    else set(wanted < low ? atStep(-extra) : wanted > high ? atStep(STEPS + extra) : wanted);
+  });
+  show();
+  const label = element("label", { for: id, title: name }, name, ...(log ? [element("small", {}, " log")] : []));
+  return { dimension, sliced, value: () => value, row: element("div", { class: "explorer-slider" }, ...(withTick ? [sliced] : []), label, typed, range) };
+}

@@ -1,0 +1,43 @@
+import type { Figure } from "../figure.js";
+import { CONFIG } from "./config.js";
+
+/** What is called here besides `react`. Plotly gives a plot its `once`. */
+type Animating = typeof Plotly & { animate(plot: HTMLElement, frame: object, options: object): Promise<unknown> };
+type Plot = HTMLElement & { once(event: string, listener: () => void): void };
+
+const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+
+/** Draws some scatter traces again, and nothing else. */
+function redrawTraces(plot: HTMLElement, data: Figure["data"], traces: number[]): Promise<unknown> {
+  // Plotly draws as it fires this event, but settles a frame later, or rejects with nothing if overtaken.
+  return new Promise<void>((resolve, reject) => {
+    (plot as Plot).once("plotly_transitioning", resolve);
+    (Plotly as Animating).animate(plot, { data: traces.map((k) => data[k]), traces }, AT_ONCE).then(
+      () => resolve(),
+      (error) => (error ? reject(error) : resolve()),
+    );
+  });
+}
+
+/**
+ * Gives a function that draws figures in `plot`. Most of a full redraw goes on axes, titles and
+ * legends, so while those stay as they are, only the traces that changed are drawn again. With
+ * `keepLayout`, they stay in any case.
+ */
+export function painter(plot: HTMLElement): (figure: Figure, keepLayout: boolean) => Promise<void> {
+  // These are kept as text, since Plotly writes to what it is given.
+  let [drawnLayout, drawnTraces]: [string, string[]] = ["", []];
+  return async ({ data, layout }, keepLayout) => {
+    const [wantedLayout, traces] = [JSON.stringify(layout), data.map((trace) => JSON.stringify(trace))];
+    const changed = [...traces.keys()].filter((k) => traces[k] !== drawnTraces[k]);
+    drawnTraces = traces;
+    if ((keepLayout || wantedLayout === drawnLayout) && changed.every((k) => data[k].type === "scatter")) {
+      if (changed.length > 0) await redrawTraces(plot, data, changed);
+      return;
+    }
+    const config = drawnLayout === "" ? CONFIG : undefined;
+    drawnLayout = wantedLayout;
+    plot.style.height = `${layout.height}px`;
+    await Plotly.react(plot, data, layout, config);
+  };
+}

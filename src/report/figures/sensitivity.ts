@@ -1,0 +1,170 @@
+import { correlation, KERNELS } from "../../gp/kernels.js";
+import { sampleObservations, selectObservations } from "../../gp/observations.js";
+import { empiricalVariogram, fitVariogram } from "../../gp/variogram.js";
+import { extent, Random } from "../../linalg/index.js";
+import { outputsOf, partOf } from "../../surrogate/assemble.js";
+import { assemblyOf, type Model } from "../../surrogate/model.js";
+import { rowValues } from "../../surrogate/observe.js";
+import type { SobolIndices } from "../../surrogate/sensitivity.js";
+import { axis, type Figure, figure, levelColour, PALETTE, plain } from "../figure.js";
+import { levelName, modelled } from "../modelled.js";
+import { type FigureOptions, indexIn } from "../subject.js";
+
+/** The most inputs that a figure lists. */
+const MOST_LISTED = 15;
+/** Rows whose pairs make a variogram. */
+const VARIOGRAM_ROWS = 300;
+
+/** The inputs of largest `size`, largest first, and what a title says if some are left out. */
+function leading(
+  inputs: readonly string[],
+  size: (name: string) => number,
+  which: string,
+): { names: string[]; note: string; layout: Figure["layout"] } {
+  const names = inputs.toSorted((a, b) => size(b) - size(a)).slice(0, MOST_LISTED);
+  const yaxis = axis("input", {
+    type: "category",
+    autorange: "reversed",
+    dtick: 1,
+    ticklabelstandoff: 4,
+  });
+  return {
+    names,
+    note: names.length < inputs.length ? ` (${which} ${names.length} of ${inputs.length})` : "",
+    layout: { yaxis, height: Math.max(240, 120 + 20 * names.length) },
+  };
+}
+
+/** First-order and total Sobol indices: those of `model.sensitivity()`, unless given. */
+export function sobolFigure(
+  model: Model,
+  options: FigureOptions & { readonly indices?: SobolIndices } = {},
+): Figure {
+  const outputs = outputsOf(assemblyOf(model).record);
+  const name = outputs[indexIn(outputs, options.output, "output")];
+  const { first, total } = options.indices ?? model.sensitivity()[name];
+  const { names, note, layout } = leading(model.inputs, (input) => total[input], "largest");
+  const bars = (
+    label: string,
+    shares: SobolIndices["first"],
+    color: string,
+  ): Record<string, unknown> => ({
+    type: "bar",
+    orientation: "h",
+    name: label,
+    showlegend: true,
+    y: names.map(plain),
+    x: names.map((input) => shares[input]),
+    marker: { color },
+    hovertemplate: "%{y}: %{x:.3f}",
+  });
+  return figure(
+    `${name}: Sobol indices${note}`,
+    [bars("first-order", first, PALETTE.ink), bars("total", total, "#b5b5b5")],
+    {
+      ...layout,
+      xaxis: axis("share of the variance", { range: [0, 1] }),
+    },
+  );
+}
+
+/** Past this many times its range, an input has no effect to speak of. */
+const LONGEST = 1000;
+
+/** Each level's length scales, as multiples of the inputs' ranges. */
+export function lengthScaleFigure(model: Model, options: FigureOptions = {}): Figure {
+  const { assembly, name, levels } = modelled(model, options.output);
+  const relative = (level: number, input: string): number =>
+    Math.min(
+      LONGEST,
+      model.summary.levels[level].outputs[name].lengthScales[input] /
+        assembly.record.inputScales[model.inputs.indexOf(input)].scale,
+    );
+  const { names, note, layout } = leading(
+    model.inputs,
+    (input) => -relative(levels[0], input),
+    "shortest",
+  );
+  const traces = levels.map((level) => ({
+    type: "scatter",
+    mode: "markers",
+    name: plain(
+      levelName(model, level) +
+        (model.summary.levels[level].outputs[name].lowerLevel === undefined ? "" : ", discrepancy"),
+    ),
+    showlegend: levels.length > 1,
+    y: names.map(plain),
+    x: names.map((input) => relative(level, input)),
+    marker: {
+      color: levelColour(level, assembly.levels.length),
+      size: 9,
+      symbol: level % 2 ? "diamond" : "circle",
+    },
+    hovertemplate: "%{y}: %{x:.3~g} ranges<extra></extra>",
+  }));
+  const { min, max } = extent(traces.flatMap(({ x }) => x));
+  return figure(`${name}: length scales${note}`, traces, {
+    ...layout,
+    xaxis: axis("length scale over the input's range", {
+      type: "log",
+      dtick: 1,
+      exponentformat: "none",
+      range: [Math.min(0.1, min), Math.max(10, max)].map(
+        (end, k) => Math.log10(end) + 0.2 * k - 0.1,
+      ),
+    }),
+  });
+}
+
+/** Half the mean squared difference between rows against their distance, with a least-squares fit, at the level with most rows. */
+export function variogramFigure(model: Model, options: FigureOptions = {}): Figure {
+  const { assembly, name, label, output, levels } = modelled(model, options.output);
+  const rows = (level: number): number => model.summary.levels[level].outputs[name].rows;
+  const level = levels.reduce((most, other) => (rows(other) > rows(most) ? other : most));
+  const { sample } = partOf(assembly.levels[level], output).record;
+  const { sites, values } = sampleObservations(
+    selectObservations(sample, rowValues(sample, output)),
+    VARIOGRAM_ROWS,
+    new Random(0),
+  );
+  const { scale } = assembly.record.levels[level].scales[output];
+  const variogram = empiricalVariogram(
+    sites.points,
+    values.map((value) => scale * value),
+  );
+  const { kernel } = model.summary.levels[level].outputs[name];
+  const fitted = fitVariogram(variogram, KERNELS[kernel], true);
+  const color = levelColour(level, assembly.levels.length);
+  const data: Figure["data"] = [
+    {
+      type: "scatter",
+      mode: "markers",
+      name: plain(`${levelName(model, level)}, ${sites.count} rows`),
+      showlegend: true,
+      x: variogram.distance,
+      y: variogram.semivariance,
+      marker: { color, size: 7 },
+      hoverinfo: "x+y",
+    },
+  ];
+  if (fitted) {
+    const x = Array.from({ length: 41 }, (_, k) => (k / 40) * Math.max(...variogram.distance));
+    const y = x.map(
+      (h) => fitted.nugget + fitted.sill * (1 - correlation(KERNELS[kernel], h / fitted.length)),
+    );
+    data.push({
+      type: "scatter",
+      mode: "lines",
+      name: `${kernel} fit`,
+      showlegend: true,
+      x,
+      y,
+      line: { color, width: 1.5 },
+      hoverinfo: "skip",
+    });
+  }
+  return figure(`${name}: variogram`, data, {
+    xaxis: axis("distance, in input ranges", { rangemode: "tozero" }),
+    yaxis: axis(`semivariance of ${label}`, { rangemode: "tozero" }),
+  });
+}

@@ -1,0 +1,70 @@
+import { VALUE } from "../gp/sites.js";
+import { standardDeviation } from "../linalg/index.js";
+import type { Compared } from "../surrogate/compared.js";
+import { assemblyOf, type Model } from "../surrogate/model.js";
+import { type Scores, score } from "../surrogate/scoring.js";
+import type { TableInput } from "../table/table.js";
+import type { Baselines } from "./baselines.js";
+import { pinned, type Trial, trialOf } from "./subject.js";
+import { type Judgement, judgeAccuracy, judgeIntervals } from "./verdict.js";
+
+/** How one output fared. */
+export interface Finding {
+  readonly name: string;
+  readonly compared: Compared;
+  readonly scores: Scores;
+  readonly accuracy: Judgement;
+  readonly intervals: Judgement;
+}
+
+/** All that the page's sections are written from. */
+export interface Findings {
+  readonly model: Model;
+  readonly test: TableInput | undefined;
+  readonly trial: Trial | undefined;
+  /** Of the outputs that could be scored. */
+  readonly outputs: readonly Finding[];
+  /** The outputs that get figures of their own. */
+  readonly featured: readonly string[];
+  readonly baselines: Baselines;
+}
+
+/** Past this many outputs, only the best, the median and the worst get figures of their own. */
+export const MOST_FEATURED = 6;
+
+export function gatherFindings(
+  model: Model,
+  given: TableInput | undefined,
+): Omit<Findings, "baselines"> {
+  const test = given === undefined ? undefined : pinned(model, given);
+  const canLeaveOut = assemblyOf(model)
+    .levels.at(-1)
+    ?.parts.every(({ record }) => new Set(record.sample.run).size > 1);
+  const trial = test || canLeaveOut ? trialOf(model, test) : undefined;
+  const outputs = (trial?.columns ?? [])
+    .filter(({ derivative }) => derivative === VALUE)
+    .map((compared): Finding => {
+      const { errors, sd, truth } = compared;
+      const scores = score(errors, sd, standardDeviation(truth));
+      const intervals = judgeIntervals(
+        scores,
+        errors.map((error, i) => error / sd[i]),
+      );
+      return {
+        name: model.outputs[compared.output],
+        compared,
+        scores,
+        accuracy: judgeAccuracy(scores, test !== undefined),
+        intervals,
+      };
+    });
+  const ranked = outputs
+    .toSorted((a, b) => (b.scores.nrmse ?? 0) - (a.scores.nrmse ?? 0))
+    .map(({ name }) => name);
+  const pool = ranked.length > 0 ? ranked : model.outputs;
+  const featured =
+    model.outputs.length > MOST_FEATURED
+      ? [...new Set([pool[0], pool[pool.length >> 1], pool[pool.length - 1]])]
+      : model.outputs;
+  return { model, test, trial, outputs, featured };
+}

@@ -1,0 +1,17 @@
+export type { Figure } from "./figure.js";
+export {
+  calibrationFigure,
+  gradientFigure,
+  predictedFigure,
+  residualFigure,
+} from "./figures/accuracy.js";
+export { lengthScaleFigure, sobolFigure, variogramFigure } from "./figures/sensitivity.js";
+export { contourFigure, sliceFigure, sweepFigure } from "./figures/slices.js";
+export {
+  componentFigure,
+  correlationFigure,
+  discrepancyFigure,
+  inducingFigure,
+  rhoFigure,
+} from "./figures/structure.js";
+export { type ReportOptions, reportHtml } from "./page.js";

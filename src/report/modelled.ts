@@ -1,0 +1,30 @@
+import type { Assembly } from "../surrogate/assemble.js";
+import { assemblyOf, type Model } from "../surrogate/model.js";
+import { indexIn } from "./subject.js";
+
+/** An output that has a process of its own: one of the user's, or a principal component. */
+export interface Modelled {
+  readonly assembly: Assembly;
+  readonly output: number;
+  readonly name: string;
+  /** What its numbers are, for an axis: `ln CD` on a log scale. */
+  readonly label: string;
+  /** The levels that have it. */
+  readonly levels: readonly number[];
+}
+
+export function modelled(model: Model, wanted: string | undefined): Modelled {
+  const assembly = assemblyOf(model);
+  const { outputs, logOutputs, components } = assembly.record;
+  const output = indexIn(outputs, wanted, components ? "component" : "output");
+  const name = outputs[output];
+  const levels = [...assembly.levels.keys()].filter((level) =>
+    Object.hasOwn(model.summary.levels[level].outputs, name),
+  );
+  return { assembly, output, name, label: logOutputs.includes(name) ? `ln ${name}` : name, levels };
+}
+
+/** What legends call a level. */
+export function levelName({ summary }: Model, level: number): string {
+  return summary.levels.length > 1 ? `level ${level}` : "data";
+}

@@ -1,0 +1,72 @@
+import { assemblyOf } from "../../surrogate/model.js";
+import { inputRanges } from "../../surrogate/ranges.js";
+import type { OutputSummary } from "../../surrogate/summary.js";
+import { VERSION } from "../../version.generated.js";
+import { repeatCommand } from "../command.js";
+import { levelColour } from "../figure.js";
+import type { Findings } from "../findings.js";
+import { type Content, type Html, html, table } from "../html.js";
+import { figures } from "../text.js";
+
+/** Longer tables fold away. */
+const MOST_OPEN_ROWS = 16;
+
+function folded(
+  title: string,
+  header: readonly string[],
+  rows: readonly (readonly Content[])[],
+  left: number,
+): Html {
+  const content = table(header, rows, left);
+  return rows.length > MOST_OPEN_ROWS
+    ? html`<details><summary>${title} (${rows.length} rows)</summary>${content}</details>`
+    : html`<h3>${title}</h3>${content}`;
+}
+
+function describeMethod({ method, inducing, coupling, gradients }: OutputSummary): string {
+  const parts = [
+    method,
+    inducing && `${inducing.toLocaleString("en")} inducing points`,
+    coupling && `coupled by ${coupling}`,
+    gradients && `${gradients.form} gradients`,
+  ];
+  return parts.filter(Boolean).join(", ");
+}
+
+export function makingSection({ model }: Findings): Html {
+  const { record } = assemblyOf(model);
+  const { levels } = model.summary;
+  const swatch = (level: number): Html =>
+    html`<span class="swatch" style="background:${levelColour(level, levels.length)}"></span>${level}`;
+  const tables = levels.map(({ source, rows, skipped, repeated }, level) => [
+    swatch(level),
+    source,
+    ...[rows, skipped, repeated].map((value) => value.toLocaleString("en")),
+  ]);
+  const inputs = inputRanges(record).map(({ min, max }, axis) => [
+    record.inputs[axis],
+    record.inputScales[axis].log ? "log" : "linear",
+    figures(min, 5),
+    figures(max, 5),
+  ]);
+  const choices = levels.flatMap(({ outputs }, level) =>
+    Object.entries(outputs).map(([name, own]) => [
+      swatch(level),
+      record.logOutputs.includes(name) ? `ln ${name}` : name,
+      describeMethod(own),
+      own.kernel,
+      own.rows.toLocaleString("en"),
+      figures(own.noise, 2),
+      own.rho === undefined ? "" : figures(own.rho),
+    ]),
+  );
+  const given = Object.entries(record.options)
+    .filter(([key]) => key !== "inputs" && key !== "outputs")
+    .map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
+  return html`${folded("Data", ["Level", "Table", "Rows used", "Failed runs", "Repeats"], tables, 2)}
+${folded("Inputs", ["Input", "Scale", "From", "To"], inputs, 2)}
+${folded("What the fit chose", ["Level", "Output", "Method", "Kernel", "Rows", "Noise sd", levels.length > 1 ? "ρ" : ""], choices, 4)}
+<h3>To repeat it</h3>
+<p>Fitted by aerokrig ${record.release}${record.release !== VERSION && `, and reported by ${VERSION}`}, with ${given.length > 0 ? `${given.join(", ")}, and otherwise ` : ""}the default options.</p>
+<pre>${repeatCommand(record)}</pre>`;
+}

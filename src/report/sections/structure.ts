@@ -1,0 +1,101 @@
+import { assemblyOf } from "../../surrogate/model.js";
+import type { OutputSummary } from "../../surrogate/summary.js";
+import type { Figure } from "../figure.js";
+import { gradientFigure, slopeTrial } from "../figures/accuracy.js";
+import { lengthScaleFigure, sobolFigure, variogramFigure } from "../figures/sensitivity.js";
+import {
+  componentFigure,
+  correlationFigure,
+  discrepancyFigure,
+  inducingFigure,
+  rhoFigure,
+} from "../figures/structure.js";
+import type { Findings } from "../findings.js";
+import { type Html, html, plots } from "../html.js";
+import { count, percent } from "../text.js";
+
+/** The outputs whose own processes are shown: the featured ones, or else the first principal components. */
+function processes({ model, featured }: Findings): readonly string[] {
+  const { components, outputs } = assemblyOf(model).record;
+  return components ? outputs.slice(components.separate, components.separate + 3) : featured;
+}
+
+/** Means evaluated for the Sobol indices, about. */
+const SOBOL_EVALUATIONS = 60_000;
+
+export function sensitivitySection(findings: Findings): Html {
+  const { model, featured } = findings;
+  const samples =
+    2 **
+    Math.min(13, Math.max(9, Math.floor(Math.log2(SOBOL_EVALUATIONS / (model.inputs.length + 2)))));
+  const indices = model.sensitivity({ samples });
+  const sobol = featured.map((output) => sobolFigure(model, { output, indices: indices[output] }));
+  const own = processes(findings);
+  const groups = [
+    sobol,
+    own.map((output) => lengthScaleFigure(model, { output })),
+    own.map((output) => variogramFigure(model, { output })),
+  ];
+  return html`<p class="note">A first-order Sobol index is the share of an output's variance that an input causes alone, and a total index adds its interactions. They are for the predicted mean, with each input uniform over its data. A short length scale marks an input along which the output bends quickly. The variogram shows how different two rows are at a given distance; a gap at 0 suggests noise.
+${own !== featured && "Length scales and variograms are those of the first principal components."}</p>
+${featured.length === 1 && own.length === 1 ? plots(groups.flat()) : groups.map(plots)}`;
+}
+
+export function structureSection(findings: Findings): Html | undefined {
+  const { model, featured, test } = findings;
+  const { levels, components } = model.summary;
+  /** A figure for each level and process that has some property. */
+  const wherever = (
+    has: (summary: OutputSummary) => unknown,
+    draw: (options: { output: string; level: number }) => Figure,
+  ): Figure[] =>
+    levels.flatMap(({ outputs }, level) =>
+      processes(findings)
+        .filter((output) => Object.hasOwn(outputs, output) && has(outputs[output]))
+        .map((output) => draw({ output, level })),
+    );
+  const isLinked = ({ lowerLevel }: OutputSummary): boolean => lowerLevel !== undefined;
+  const parts: [title: string, note: string, figures: Figure[]][] = [
+    [
+      "Between the levels",
+      "Each level is ρ times a lower one, plus a discrepancy that is learned from these rows. The lower level helps most when the discrepancy is small or plain.",
+      [
+        ...wherever(isLinked, (options) => rhoFigure(model, options)),
+        ...wherever(isLinked, (options) => discrepancyFigure(model, options)),
+      ],
+    ],
+    [
+      "Inducing points",
+      "A sparse level sums up all its rows through these points. The rows are thinned for drawing.",
+      wherever(
+        ({ inducing }) => inducing,
+        (options) => inducingFigure(model, options),
+      ),
+    ],
+    [
+      "Coupled outputs",
+      "Outputs inform one another through these correlations. On top of a lower level, they are those of the discrepancies.",
+      levels.flatMap(({ outputs }, level) =>
+        Object.values(outputs).some(({ coupling }) => coupling)
+          ? [correlationFigure(model, { level })]
+          : [],
+      ),
+    ],
+    [
+      "Principal components",
+      `The outputs are modelled through ${count(components?.count ?? 0, "component")}, which miss ${percent(1 - (components?.explained ?? 0))} of their variance. That is in the error bars.`,
+      components ? [componentFigure(model)] : [],
+    ],
+    [
+      "Derivatives",
+      "Each derivative is predicted without its row: it is a test row, or else is left out whole.",
+      featured
+        .filter((output) => slopeTrial(model, { output, test }))
+        .map((output) => gradientFigure(model, { output, test })),
+    ],
+  ];
+  const shown = parts.filter(([, , figures]) => figures.length > 0);
+  return shown.length > 0
+    ? html`${shown.map(([title, note, figures]) => html`<h3>${title}</h3><p class="note">${note}</p>${plots(figures)}`)}`
+    : undefined;
+}

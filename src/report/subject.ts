@@ -1,0 +1,95 @@
+import { AerokrigError } from "../errors.js";
+import { remembered, VALUE } from "../gp/sites.js";
+import { type Assembly, outputsOf } from "../surrogate/assemble.js";
+import type { Compared } from "../surrogate/compared.js";
+import { compareLeftOut, compareWithTest } from "../surrogate/comparisons.js";
+import { assemblyOf, type Model, openTable } from "../surrogate/model.js";
+import type { Columns } from "../table/columns.js";
+import { listNames } from "../table/names.js";
+import { describeLine, type SourceFile } from "../table/provenance.js";
+import type { TableInput } from "../table/table.js";
+import { shortName } from "./text.js";
+
+/** What every figure takes. */
+export interface FigureOptions {
+  /** The first output unless given. */
+  readonly output?: string;
+}
+
+/** What the figures of accuracy take. */
+export interface AccuracyOptions extends FigureOptions {
+  /** True values. Without them, the top level's rows are left out in turn. */
+  readonly test?: TableInput;
+}
+
+/** Where a name stands in a list. */
+export function indexIn(names: readonly string[], name: string | undefined, noun: string): number {
+  const index = name === undefined ? 0 : names.indexOf(name);
+  if (index >= 0) return index;
+  throw new AerokrigError(
+    "missing-column",
+    `The model has no ${noun} "${name}". Its ${noun}s are ${listNames(names)}.`,
+  );
+}
+
+/** Predictions beside true values, and where those came from. */
+export interface Trial {
+  readonly columns: readonly Compared[];
+  /** Such as `high.csv, line 14`. */
+  place(line: number): string;
+}
+
+export function placeIn(files: readonly SourceFile[]): Trial["place"] {
+  const short = files.map((file) => ({ ...file, name: shortName(file.name) }));
+  return (line) => describeLine(short, line);
+}
+
+/** A level's own rows, each left out in turn. */
+export function leftOut(model: Assembly, level: number): Trial {
+  return {
+    columns: compareLeftOut(model, level),
+    place: placeIn(model.record.levels[level].files),
+  };
+}
+
+const topLeftOut: (model: Assembly) => Trial = remembered((model: Assembly) =>
+  leftOut(model, model.levels.length - 1),
+);
+
+/** A report draws many figures from one trial. A user's table may change between calls, so only these are reused. */
+const held = new WeakMap<object, Trial>();
+
+export function trialOf(model: Model, test: TableInput | undefined): Trial {
+  if (test === undefined) return topLeftOut(assemblyOf(model));
+  return (
+    held.get(test) ?? testTrial(model, openTable(assemblyOf(model).record, test, "the test table"))
+  );
+}
+
+function testTrial(model: Model, table: Columns): Trial {
+  return { columns: compareWithTest(assemblyOf(model), table), place: placeIn(table.files) };
+}
+
+/** A private copy of a test table, whose trial on this model is worked out only once. */
+export function pinned(model: Model, test: TableInput): TableInput {
+  const copy = Array.isArray(test) ? [...test] : { ...test };
+  held.set(copy, trialOf(model, test));
+  return copy;
+}
+
+/** One output's values in a trial. */
+export function comparedValues(
+  model: Model,
+  { output, test }: AccuracyOptions,
+): Compared & { name: string; trial: Trial } {
+  const outputs = outputsOf(assemblyOf(model).record);
+  const [index, trial] = [indexIn(outputs, output, "output"), trialOf(model, test)];
+  const found = trial.columns.find(
+    (column) => column.output === index && column.derivative === VALUE,
+  );
+  if (found) return { ...found, name: outputs[index], trial };
+  throw new AerokrigError(
+    "invalid-data",
+    `There are no true values of "${outputs[index]}" to compare with. Give a test table that has some.`,
+  );
+}

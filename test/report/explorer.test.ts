@@ -1,0 +1,156 @@
+import { describe, expect, onTestFinished, test } from "vitest";
+import { fit } from "../../src/index.js";
+import { reportHtml } from "../../src/report/index.js";
+import { chromium, openReport } from "../support/browser.js";
+import { expectClose } from "../support/tolerance.js";
+import { fieldModel, predictedAlong, rowsOf, traces, wideModel, wingModel } from "./explored.js";
+
+const TOLERANCE = 1e-8;
+
+async function explore(model) {
+  const { page, problems, close } = await openReport(await reportHtml(model));
+  onTestFinished(close);
+  const root = page.locator(".explorer");
+  const settled = () => page.waitForFunction(() => !document.querySelector("[aria-busy]"));
+  return {
+    root,
+    page,
+    problems,
+    slider: (name) => root.getByRole("slider", { name }),
+    box: (name) => root.getByLabel(`Value of ${name}`),
+    choose: (list, label) => root.locator(`[name=${list}]`).selectOption({ label }),
+    views: () =>
+      root.locator("[data-view]").evaluateAll((plots) => plots.map((plot) => plot.dataset.view)),
+    async drawn(view) {
+      await settled();
+      return root.locator(`[data-view=${view}]`).evaluate((plot) => ({
+        data: JSON.parse(JSON.stringify(plot.data)),
+        labels: [...plot.querySelectorAll("[class^=g-x][class$=title] text")].map(
+          (label) => label.textContent,
+        ),
+        title: plot.querySelector(".gtitle").textContent,
+      }));
+    },
+  };
+}
+
+describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 }, () => {
+  test("sliders and typed values move the curves and bands to what predict gives", async () => {
+    const model = await wingModel();
+    const { root, slider, box, drawn, problems } = await explore(model);
+    const expectAt = async (at) => {
+      const figure = await drawn("slices");
+      expect(figure.labels).toEqual(["alpha", "Re", "camber"]);
+      for (const level of [0, 1]) {
+        for (const [k, input] of figure.labels.entries()) {
+          const { x, y } = traces(figure, "mean", level)[k];
+          const expected = predictedAlong(model, "CL", at, input, x, level);
+          expectClose(y, expected.mean, TOLERANCE);
+          expectClose(traces(figure, "band", level)[k].y, expected.band, TOLERANCE);
+        }
+      }
+      const { CL, CL_sd } = model.at(at);
+      const shown = Number(
+        (await root.locator(".explorer-readout b").first().textContent()).replace("−", "-"),
+      );
+      expect(Math.abs(shown - CL)).toBeLessThan(Math.max(CL_sd / 10, 1e-6));
+    };
+    expect(await root.getByRole("slider").count()).toBe(3);
+    expect(await root.textContent()).toContain("Mach = 0.3");
+    await expectAt({ alpha: 5, Re: 1e6, camber: 0.03, Mach: 0.3 });
+
+    await slider("alpha").fill("48");
+    await slider("Re").fill("0");
+    await box("camber").fill("0.0123");
+    await box("camber").press("Enter");
+    await expectAt({ alpha: 2, Re: 1e5, camber: 0.0123, Mach: 0.3 });
+    expect([await box("alpha").inputValue(), await slider("camber").inputValue()]).toEqual([
+      "2",
+      "49",
+    ]);
+    expect(await root.textContent()).not.toContain("Outside the data in");
+
+    await box("camber").fill("steep");
+    await box("alpha").fill("1e9");
+    await box("alpha").press("Enter");
+    await expectAt({ alpha: 10.83, Re: 1e5, camber: 0.0123, Mach: 0.3 });
+    expect(await root.textContent()).toContain("Outside the data in alpha");
+    expect(problems).toEqual([]);
+  });
+
+  test("lists choose the output, the contour and the sweep", async () => {
+    const model = await wingModel();
+    const { slider, choose, drawn, problems } = await explore(model);
+    await choose("output", "CD");
+    await choose("show", "uncertainty");
+    await choose("across", "camber");
+    await choose("along", "Re");
+    await slider("Re").fill("240");
+    const at = { alpha: 5, Re: 1e7, camber: 0.03, Mach: 0.3 };
+
+    const [{ x, y, z }] = (await drawn("contour")).data;
+    const points = y.flatMap((alpha) => x.map((camber) => ({ ...at, alpha, camber })));
+    expectClose(z.flat(), model.predict(points).CD_sd, TOLERANCE);
+    const sweep = await drawn("sweep");
+    const [line] = traces(sweep, "reach", 1);
+    expect(sweep.title).toBe("CD against CL along Re");
+    expectClose(line.x, predictedAlong(model, "CL", at, "Re", line.customdata).mean, TOLERANCE);
+    expect((await drawn("slices")).title).toMatch(/^CD/);
+    expect(problems).toEqual([]);
+  });
+
+  test("with many inputs, the most influential are sliced and others can be", async () => {
+    const { root, drawn, views } = await explore(await wideModel());
+    expect(await views()).toEqual(["slices", "contour"]);
+    expect((await drawn("slices")).labels).toEqual(["x7", "x6", "x5", "x4", "x3", "x2"]);
+    await root.getByLabel("Slice along x0").check();
+    await root.getByLabel("Slice along x6").uncheck();
+    expect((await drawn("slices")).labels).toEqual(["x7", "x5", "x4", "x3", "x2", "x0"]);
+  });
+
+  test("with many outputs, their profile follows the sliders", async () => {
+    const model = await fieldModel();
+    const { slider, drawn, problems } = await explore(model);
+    await slider("b").fill("180");
+    const predicted = model.at({ a: 0.5, b: 0.75 });
+    expectClose(
+      traces(await drawn("profile"), "mean")[0].y,
+      model.outputs.map((name) => predicted[name]),
+      TOLERANCE,
+    );
+    expect(problems).toEqual([]);
+  });
+
+  test("with one input and one output, there is only a slice", async () => {
+    const model = await fit(
+      rowsOf(8, 1, 1, ([x]) => ({ x, y: Math.sin(4 * x) })),
+      { inputs: ["x"], outputs: ["y"] },
+    );
+    const { views, problems } = await explore(model);
+    expect(await views()).toEqual(["slices"]);
+    expect(problems).toEqual([]);
+  });
+
+  test("names that look like markup stay text", async () => {
+    const [input, output] = ["</script><img src=x onerror=window.ran=1>", "<b>%{x}</b>&amp;"];
+    const rows = rowsOf(15, 2, 1, ([a, b]) => ({
+      [input]: a,
+      b,
+      [output]: 3 * a + b * b,
+      z: a * b,
+    }));
+    const { root, page, drawn, problems } = await explore(
+      await fit(rows, { inputs: [input, "b"], outputs: [output, "z"] }),
+    );
+    await root.locator("[name=output]").selectOption({ index: 0 });
+    await root.getByRole("slider").first().fill("260");
+    expect((await drawn("slices")).labels).toEqual([input, "b"]);
+    expect((await drawn("contour")).title).toBe(`${output}: mean`);
+    expect((await drawn("sweep")).title).toBe(`${output} against z along ${input}`);
+    expect(await root.locator(".explorer-slider label").first().textContent()).toBe(input);
+    expect(await root.locator(".explorer-readout").textContent()).toContain(input);
+    expect(await root.locator("img").count()).toBe(0);
+    expect(await page.evaluate("window.ran")).toBeUndefined();
+    expect(problems).toEqual([]);
+  });
+});
