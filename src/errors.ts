@@ -10,6 +10,10 @@ export type ErrorCode =
   | "invalid-formula"
   /** A model file is damaged, or comes from a newer release. */
   | "invalid-model"
+  /** A saved study or a journal is damaged, newer, in use, or of another problem. */
+  | "invalid-study"
+  /** A solver cannot be started, or fails on every design. */
+  | "solver-failed"
   /** A file cannot be read or written. */
   | "file-access"
   /** The problem is past a stated limit. */

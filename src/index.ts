@@ -1,3 +1,8 @@
+export { type Optimized, type OptimizeOptions, optimize } from "./design/optimize.js";
+export { createStudy, loadStudy, type Study } from "./design/study.js";
+export type { StudyOptions } from "./design/study-options.js";
+export { type SuggestOptions, suggest } from "./design/suggest.js";
+export type { Evaluation, Trial } from "./design/trials.js";
 export { AerokrigError, type ErrorCode } from "./errors.js";
 export { fit } from "./surrogate/fit.js";
 export { loadModel } from "./surrogate/load.js";

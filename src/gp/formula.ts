@@ -57,6 +57,8 @@ export interface Formula {
   readonly text: string;
   /** Whether it names no variable. */
   readonly constant: boolean;
+  /** The places of the variables that it names. */
+  readonly uses: readonly number[];
   /** Takes the variables in the order in which they were named. */
   readonly field: Field;
 }
@@ -121,6 +123,7 @@ export async function compileFormula(text: string, variables: readonly string[])
   return {
     text,
     constant: used.size === 0,
+    uses: [...used],
     field: (x, derivative) => (derivative < 0 ? value : slopes[derivative])(x),
   };
 }

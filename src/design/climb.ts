@@ -1,0 +1,99 @@
+import { clamp, maximise, type Objective, type Optimum } from "../gp/lbfgs.js";
+import { concat, type Matrix, matrix, type Random, row, sobolPoints } from "../linalg/index.js";
+import type { Graded } from "./belief.js";
+import type { Box } from "./box.js";
+import type { Criterion } from "./criteria.js";
+
+/** The search's first step is about 1 in its own units, which are the box's over this. */
+const ZOOM = 20;
+const STOPPING = { tolerance: 1e-5, evaluations: 40 };
+/** Searches from the best of the scattered points, and from the best of those near the leaders. */
+const STARTS = { scattered: 6, near: 4 };
+/** How far from a leader points are tried, as shares of the ranges, and how many at each distance. */
+const NEAR = { distances: [0.2, 0.05, 0.01, 0.001], count: 12 };
+/** Designs lie on a grid this fine, so that rounding errors do not grow from one to the next. */
+const GRID = 2 ** 20;
+
+function stacked(points: readonly Float64Array[]): Matrix {
+  return matrix(points.length, points[0].length, concat(...points));
+}
+
+function best(
+  criterion: Criterion,
+  points: readonly Float64Array[],
+  count: number,
+): Float64Array[] {
+  if (points.length === 0) return [];
+  const values = criterion(stacked(points), false).map(({ value }) =>
+    Number.isNaN(value) ? -Number.MAX_VALUE : Math.fround(Math.max(value, -1e30)),
+  );
+  return [...points.keys()]
+    .sort((a, b) => values[b] - values[a])
+    .slice(0, count)
+    .map((i) => points[i]);
+}
+
+/** The peaks of a criterion in the box, highest first, from many starts. `leaders` are good designs, near which peaks are narrow. */
+export function findPeaks(
+  criterion: Criterion,
+  box: Box,
+  leaders: readonly Float64Array[],
+  random: Random,
+): Float64Array[] {
+  const size = box.names.length;
+  const scattered = sobolPoints(Math.min(1024, 128 * size), size, random);
+  const near = leaders.flatMap((leader) =>
+    NEAR.distances.flatMap((distance) =>
+      Array.from({ length: NEAR.count }, () => leader.map((x) => x + distance * random.normal())),
+    ),
+  );
+  const inside = (point: Float64Array): Float64Array => clamp(point, box.bounds);
+  const starts = [
+    ...best(
+      criterion,
+      Array.from({ length: scattered.rows }, (_, i) => inside(row(scattered, i))),
+      STARTS.scattered,
+    ),
+    ...best(criterion, near.map(inside), STARTS.near),
+  ];
+  const peaks = climbTogether(criterion, box, starts).sort((a, b) =>
+    Math.abs(a.value - b.value) > 1e-4 ? b.value - a.value : 0,
+  );
+  return peaks.map(({ x }) => x.map((value) => Math.round((GRID * value) / ZOOM) / GRID));
+}
+
+/** Runs the searches in step, so that one prediction serves a point of each. */
+function climbTogether(
+  criterion: Criterion,
+  { bounds }: Box,
+  starts: readonly Float64Array[],
+): Optimum[] {
+  const zoomed = (point: Float64Array): Float64Array => point.map((x) => ZOOM * x);
+  let waiting: Float64Array[] = [];
+  let answers: Graded[] = [];
+  const objective: Objective = function* (x) {
+    const place = waiting.push(x.map((value) => value / ZOOM)) - 1;
+    yield 0;
+    return {
+      value: answers[place].value,
+      gradient: answers[place].gradient.map((slope) => slope / ZOOM),
+    };
+  };
+  const searches = starts.map((start) =>
+    maximise(
+      objective,
+      zoomed(start),
+      { lower: zoomed(bounds.lower), upper: zoomed(bounds.upper) },
+      STOPPING,
+    ),
+  );
+  const found: Optimum[] = [];
+  for (;;) {
+    for (const [k, search] of searches.entries()) {
+      const step = found[k] ? undefined : search.next();
+      if (step?.done) found[k] = step.value;
+    }
+    if (waiting.length === 0) return found;
+    [answers, waiting] = [criterion(stacked(waiting), true), []];
+  }
+}

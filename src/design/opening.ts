@@ -1,0 +1,69 @@
+import { AerokrigError } from "../errors.js";
+import { clamp } from "../gp/lbfgs.js";
+import { type Matrix, Random, row, sobolPoints } from "../linalg/index.js";
+import { isFeasible } from "./goal.js";
+import { latinHypercube } from "./plans.js";
+import type { Problem } from "./problem.js";
+
+/** For the top level alone, the top of several, and a lower level: runs for each variable, and the most of the budget. */
+const SIZES = { alone: [5, 0.3], top: [2, 0.25], lower: [10, 0.15] };
+/** Points that are tried for some that meet the constraints on the variables. */
+const MOST_TRIED = 1 << 14;
+
+/** How many space-filling runs each level starts with. Earlier runs count towards them. */
+export function openingSizes({
+  settings: { initial, budget },
+  box,
+  costs,
+  seeds,
+}: Problem): number[] {
+  const varied = box.bounds.lower.filter((lower) => lower === 0).length;
+  const top = costs.length - 1;
+  return costs.map((cost, level) => {
+    if (cost === undefined) return 0;
+    const given =
+      typeof initial === "number" ? (level === top ? initial : undefined) : initial?.[level];
+    const [each, share] = level < top ? SIZES.lower : top > 0 ? SIZES.top : SIZES.alone;
+    const usual = Math.max(
+      3,
+      Math.min(each * varied, Math.floor((share * budget) / cost / (level < top ? top : 1))),
+    );
+    return given ?? Math.max(0, usual - (seeds[level]?.[box.names[0]].length ?? 0));
+  });
+}
+
+/**
+ * The design number `index` of a level's space-filling sequence, which is a Latin hypercube of `size`
+ * and then Sobol points, less any that break a constraint on the variables alone. A lower level starts
+ * with the top one's hypercube, since a pair of runs at one design shows how the two differ.
+ */
+export function openingDesign(
+  problem: Problem,
+  sizes: readonly number[],
+  level: number,
+  index: number,
+): Float64Array {
+  const { box, goal, settings } = problem;
+  const top = sizes.length - 1;
+  const certain = goal.constraints.filter(({ outputs }) => outputs.length === 0);
+  const shared = Math.min(sizes[level], sizes[top]);
+  const random = (offset: number): Random => new Random(settings.seed * 64 + offset);
+  const plans: (() => Matrix)[] = [
+    () => latinHypercube(shared, box.names.length, random(0)),
+    () => latinHypercube(sizes[level] - shared, box.names.length, random(1 + level)),
+    () => sobolPoints(MOST_TRIED, box.names.length, random(32 + level)),
+  ];
+  let left = index;
+  for (const plan of plans) {
+    const points = plan();
+    for (let i = 0; i < points.rows; i++) {
+      const point = clamp(row(points, i), box.bounds);
+      if (isFeasible(certain, box.values(point)) && left-- === 0) return point;
+    }
+  }
+  const texts = [...new Set(certain.map(({ text }) => `"${text}"`))].join(" and ");
+  throw new AerokrigError(
+    "invalid-option",
+    `Hardly any design within the variables' ranges meets ${texts}. Narrow the ranges to where it holds, or loosen it.`,
+  );
+}

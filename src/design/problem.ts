@@ -1,0 +1,87 @@
+import { AerokrigError } from "../errors.js";
+import { range, take } from "../linalg/index.js";
+import { logColumns } from "../surrogate/log-option.js";
+import { invalidOption, readFitOptions } from "../surrogate/options.js";
+import { positiveColumn } from "../surrogate/scaling.js";
+import { openColumns } from "../table/columns.js";
+import { type TableInput, tableOf } from "../table/table.js";
+import { Box } from "./box.js";
+import { compileGoal, type Goal } from "./goal.js";
+import { checkStudy, costsOf, type StudySettings } from "./study-options.js";
+import { resultColumns } from "./trials.js";
+
+/** Columns of one length, with NaN in the gaps. */
+export type Rows = Record<string, Float64Array>;
+
+/** All of a study that never changes. */
+export interface Problem {
+  readonly settings: StudySettings;
+  readonly box: Box;
+  readonly goal: Goal;
+  /** The names of the outputs that the goal needs. */
+  readonly needed: readonly string[];
+  /** The variables and outputs that are modelled on a log scale. */
+  readonly logged: ReadonlySet<string>;
+  readonly costs: readonly (number | undefined)[];
+  /** For each level, its earlier runs. */
+  readonly seeds: readonly (Rows | undefined)[];
+}
+
+export async function poseProblem(settings: StudySettings): Promise<Problem> {
+  checkStudy(settings);
+  const { variables, outputs, levels, fit } = settings;
+  const inputs = Object.keys(variables);
+  const logged = logColumns(readFitOptions({ ...fit, inputs, outputs }), inputs, outputs);
+  const negative = inputs.find((name) => logged.has(name) && variables[name][0] <= 0);
+  if (negative !== undefined)
+    throw invalidOption(`The range of "${negative}" must be above 0, since it is on a log scale.`);
+  const box = new Box(
+    inputs,
+    Object.values(variables).map(([min, max]) => ({ min, max })),
+    inputs.map((name) => logged.has(name)),
+  );
+  const goal = await compileGoal(settings, inputs, outputs);
+  const needed = goal.outputs.map((output) => outputs[output]);
+  const seeds = levels.map(
+    ({ table }, level) =>
+      table && readSeed(table, `the table of level ${level}`, inputs, outputs, needed, logged),
+  );
+  return { settings, box, goal, needed, logged, costs: costsOf(settings), seeds };
+}
+
+/** The rows that have every variable and needed output, under the study's own names. */
+function readSeed(
+  table: TableInput,
+  label: string,
+  inputs: readonly string[],
+  outputs: readonly string[],
+  needed: readonly string[],
+  logged: ReadonlySet<string>,
+): Rows {
+  const source = openColumns(table, label);
+  const read = (name: string): Float64Array =>
+    logged.has(name) ? positiveColumn(source, name) : source.numbers(name);
+  const required = [...inputs, ...needed].map(read);
+  const rows = range(0, source.rowCount).filter((row) =>
+    required.every((values) => Number.isFinite(values[row])),
+  );
+  if (rows.length === 0)
+    throw new AerokrigError(
+      "invalid-data",
+      `${source.label}: no row has every variable and ${needed.join(", ")}.`,
+    );
+  const columns = [...inputs.map((name) => [name]), ...resultColumns(inputs, outputs)].flatMap(
+    (spellings): [string, Float64Array][] => {
+      const found = spellings.find((name) => name !== undefined && source.has(name));
+      return found === undefined
+        ? []
+        : [
+            [
+              spellings[0] as string,
+              take(read(found), rows).map((value) => (Number.isFinite(value) ? value : Number.NaN)),
+            ],
+          ];
+    },
+  );
+  return tableOf(columns);
+}

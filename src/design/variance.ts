@@ -1,0 +1,76 @@
+import { gridSites, VALUE, valueAndSlopes } from "../gp/sites.js";
+import {
+  dot,
+  type Matrix,
+  Random,
+  range,
+  row,
+  scope,
+  sobolPoints,
+  vector,
+} from "../linalg/index.js";
+import { assemblyOf, type Model } from "../surrogate/model.js";
+import { scalePoints, userRate } from "../surrogate/scaling.js";
+import { partNoise } from "../surrogate/source.js";
+import type { Box } from "./box.js";
+import type { Criterion } from "./criteria.js";
+
+/** Points over which the variance is averaged. */
+const REFERENCE_POINTS = 256;
+
+/**
+ * How far one more run at the top level would lower the mean variance over the box: Σᵣ c(x, r)² over
+ * the variance of an observation at x, summed over the outputs in units of their spreads.
+ */
+export function varianceReduction(model: Model, box: Box, seed: number): Criterion {
+  const { record, levels } = assemblyOf(model);
+  const scaled = (points: Matrix): Matrix => {
+    const table = box.table(points);
+    return scalePoints(
+      box.names.map((name) => table[name]),
+      record.inputScales,
+    );
+  };
+  const reference = scaled(sobolPoints(REFERENCE_POINTS, box.names.length, new Random(seed)));
+  const processes = levels[levels.length - 1].parts.flatMap((part) =>
+    part.outputs.map((output) => ({ part, output, across: gridSites(reference, [output]) })),
+  );
+
+  return (points, gradients) => {
+    const [own, derivatives] = [scaled(points), gradients ? valueAndSlopes(points.cols) : [VALUE]];
+    const each = derivatives.length;
+    // For each point: the reduction, then its derivatives in the model's units.
+    const sums = new Float64Array(points.rows * each);
+    for (const { part, output, across } of processes) {
+      const sites = gridSites(own, [output], derivatives);
+      const right = range(0, sites.count);
+      const withValue = part.posterior.covariance.entries(sites, {
+        left: right.map((i) => i - (i % each)),
+        right,
+      });
+      scope(() => {
+        const cross = part.posterior.covariance.between(sites, across);
+        for (let at = 0; at < sites.count; at += each) {
+          const variance = withValue[at] + partNoise(part, output, VALUE);
+          const reduction = dot(row(cross, at), row(cross, at)) / variance;
+          sums[at] += reduction;
+          for (let k = at + 1; k < at + each; k++)
+            sums[k] +=
+              (2 * (dot(row(cross, at), row(cross, k)) - reduction * withValue[k])) / variance;
+        }
+      });
+    }
+    return Array.from({ length: points.rows }, (_, i) => {
+      const rate = (axis: number): number =>
+        box.rate(axis, row(points, i)[axis]) /
+        userRate(record.inputScales[axis], row(own, i)[axis]);
+      return {
+        value: Math.log(sums[i * each] / REFERENCE_POINTS),
+        gradient: vector(
+          each - 1,
+          (axis) => (rate(axis) * sums[i * each + 1 + axis]) / sums[i * each],
+        ),
+      };
+    });
+  };
+}
