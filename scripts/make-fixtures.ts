@@ -1,8 +1,8 @@
 // npx tsx scripts/make-fixtures.ts
-// Saves small models of every kind in the current format, with their predictions. A fixture that
+// Saves small models of every kind in the current format, with their predictions, and a study. A fixture that
 // exists is never written again: it stands for files that users hold.
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { type FitOptions, fit, type Table } from "aerokrig";
+import { createStudy, type FitOptions, fit, type Table } from "aerokrig";
 
 type Point = readonly [number, number];
 
@@ -85,3 +85,23 @@ for (const [name, [tables, options]] of Object.entries(CASES)) {
     `${JSON.stringify({ model, predictions: Object.fromEntries(predictions), validation: model.validate().outputs })}\n`,
   );
 }
+
+const study = await createStudy({
+  variables: { a: [0.1, 1.1], b: [0, 1] },
+  outputs: ["CL", "CD"],
+  minimize: "CD / CL",
+  constraints: ["CL >= 1.5"],
+  levels: [{ table: table(12, 0) }, { cost: 5 }],
+  budget: 50,
+  initial: 6,
+  fit: { log: ["a"], kernel: "matern52" },
+});
+for (const trial of (await study.ask(6)).slice(0, 5)) {
+  const x: Point = [trial.design.a, trial.design.b];
+  study.tell(trial, trial.id === 2 ? undefined : { CL: lift(x), CD: drag(x), CD_sd: 0.001 });
+}
+const saved = new URL(
+  `../test/fixtures/study-v${(study.toJSON() as { version: number }).version}.json`,
+  import.meta.url,
+);
+if (!existsSync(saved)) writeFileSync(saved, `${JSON.stringify({ study, best: study.best })}\n`);

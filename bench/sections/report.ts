@@ -13,7 +13,9 @@ const STEPS = 8;
 /** The size of the example's report, and how long its explorer takes to follow a slider. */
 export async function report(): Promise<void> {
   const [coarse, fine, test] = await Promise.all(
-    ["coarse", "fine", "test"].map((name) => readTable(new URL(`../../examples/airfoil/${name}.csv`, import.meta.url))),
+    ["coarse", "fine", "test"].map((name) =>
+      readTable(new URL(`../../examples/airfoil/${name}.csv`, import.meta.url)),
+    ),
   );
   const html = await reportHtml(await fit([coarse, fine], { inputs, outputs }), { test });
   console.log(`The example's report is ${(Buffer.byteLength(html) / 1e6).toFixed(1)} MB.\n`);
@@ -29,13 +31,30 @@ export async function report(): Promise<void> {
     await page.selectOption(".explorer [name=show]", "uncertainty");
     const withSd = await moveSliders(page, -23);
     if (problems.length > 0) throw new Error(problems.join("\n"));
-    const row = (label: string, times: number[]): (string | number)[] => [label, Math.round(median(times)), Math.round(Math.max(...times))];
+    const row = (label: string, times: number[]): (string | number)[] => [
+      label,
+      Math.round(median(times)),
+      Math.round(Math.max(...times)),
+    ];
     printTable(
-      [`From a slider step to the painted frame, ${withMean.length} steps`, "Median ms", "Worst ms"],
       [
-        row("Every figure, with the contour of the mean", withMean.map(([, all]) => all)),
-        row("With the contour of the uncertainty: the others", withSd.map(([quick]) => quick)),
-        row("With the contour of the uncertainty: that too", withSd.map(([, all]) => all)),
+        `From a slider step to the painted frame, ${withMean.length} steps`,
+        "Median ms",
+        "Worst ms",
+      ],
+      [
+        row(
+          "Every figure, with the contour of the mean",
+          withMean.map(([, all]) => all),
+        ),
+        row(
+          "With the contour of the uncertainty: the others",
+          withSd.map(([quick]) => quick),
+        ),
+        row(
+          "With the contour of the uncertainty: that too",
+          withSd.map(([, all]) => all),
+        ),
       ],
     );
   } finally {

@@ -33,14 +33,17 @@ function best(
     .map((i) => points[i]);
 }
 
-/** The peaks of a criterion in the box, highest first, from many starts. `leaders` are good designs, near which peaks are narrow. */
+/**
+ * The peaks of the last of `stages` in the box, highest first, from many starts. Earlier stages are
+ * gentler forms of it, each of which starts the next. `leaders` are good designs, near which peaks are narrow.
+ */
 export function findPeaks(
-  criterion: Criterion,
+  stages: readonly Criterion[],
   box: Box,
   leaders: readonly Float64Array[],
   random: Random,
 ): Float64Array[] {
-  const size = box.names.length;
+  const [size, criterion] = [box.names.length, stages[0]];
   const scattered = sobolPoints(Math.min(1024, 128 * size), size, random);
   const near = leaders.flatMap((leader) =>
     NEAR.distances.flatMap((distance) =>
@@ -56,10 +59,14 @@ export function findPeaks(
     ),
     ...best(criterion, near.map(inside), STARTS.near),
   ];
-  const peaks = climbTogether(criterion, box, starts).sort((a, b) =>
-    Math.abs(a.value - b.value) > 1e-4 ? b.value - a.value : 0,
+  const peaks = stages.reduce(
+    (from, stage) =>
+      climbTogether(stage, box, from)
+        .sort((a, b) => (Math.abs(a.value - b.value) > 1e-4 ? b.value - a.value : 0))
+        .map(({ x }) => x.map((value) => value / ZOOM)),
+    starts,
   );
-  return peaks.map(({ x }) => x.map((value) => Math.round((GRID * value) / ZOOM) / GRID));
+  return peaks.map((point) => point.map((x) => Math.round(GRID * x) / GRID));
 }
 
 /** Runs the searches in step, so that one prediction serves a point of each. */

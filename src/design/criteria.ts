@@ -26,6 +26,8 @@ export function together(criteria: readonly Criterion[]): Criterion {
 /** A quantity, with a typical size of its changes over the box. */
 export interface Sized extends Quantity {
   readonly size: number;
+  /** A share of that size which is added to its uncertainty, to make its bound easier to follow. */
+  readonly blur?: number;
 }
 
 /** No standard deviation counts as less than this share of a size, so that a certain bound is a steep slope and not a cliff. */
@@ -37,10 +39,11 @@ function belowLimit(
   power: number,
   limit: number,
   { mean, sd }: Belief,
-  { size, outputs }: Sized,
+  { size, outputs, blur = 0 }: Sized,
 ): Graded {
   const spread = Math.hypot(
     sd.value,
+    size * blur,
     size * (outputs.length > 0 ? LEAST_SD.modelled : LEAST_SD.certain),
   );
   const z = (limit - mean.value) / spread;

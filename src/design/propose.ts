@@ -30,6 +30,8 @@ export interface Situation {
 
 /** How many of the best runs the search looks closely around. */
 const LEADERS = 2;
+/** A well-known constraint is a wall that a search cannot slide along, so it starts soft and hardens. */
+const BLURS = [1e-2, 3e-4, 0];
 /** A design this near a finished one, in every coordinate, would only repeat it. */
 const SAME = 4e-6;
 
@@ -67,27 +69,36 @@ export function proposeDesign(
   const certain = constraints.filter(({ outputs }) => outputs.length === 0);
   const isAllowed = (point: Float64Array): boolean => isFeasible(certain, box.values(point));
   const search = (
-    criteria: readonly Criterion[],
+    main: Criterion[],
+    limits: readonly Sized[],
     leaders: readonly Float64Array[],
-  ): Float64Array[] => findPeaks(together([...criteria, ...common]), box, leaders, random);
+    aim?: { objective: Sized; best: number },
+  ): Float64Array[] => {
+    const stages = (limits.length > 0 ? BLURS : [0]).map((blur) => {
+      const blurred = limits.map((limit) => ({ ...limit, blur }));
+      return together([
+        ...main,
+        ...(aim || limits.length > 0 ? [improvement(knowledge, box, blurred, aim)] : []),
+        ...common,
+      ]);
+    });
+    return findPeaks(stages, box, leaders, random);
+  };
 
   if (goal.objective) {
     const ranked = rankRuns(knowledge, box, goal.objective, runs);
     const aim = ranked[0] && { objective: sized(goal.objective), best: ranked[0].value };
-    const criteria =
-      aim || constraints.length > 0 ? [improvement(knowledge, box, constraints, aim)] : [];
     const found = search(
-      criteria,
+      [],
+      constraints,
       ranked.slice(0, LEADERS).map(({ point }) => point),
+      aim,
     ).find((point) => isNew(point) && isAllowed(point));
     if (found) return found;
   }
-  const limits = goal.objective ? certain : constraints;
   const peaks = search(
-    [
-      varianceReduction(knowledge.model, box, seed),
-      ...(limits.length > 0 ? [improvement(knowledge, box, limits)] : []),
-    ],
+    [varianceReduction(knowledge.model, box, seed)],
+    goal.objective ? certain : constraints,
     [],
   );
   return peaks.find(isAllowed) ?? peaks[0];

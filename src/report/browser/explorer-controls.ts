@@ -2,7 +2,11 @@ import { reachOf } from "../figures/slices/marks.js";
 import { type Dimension, REACH, shareOf, valueAt } from "../figures/slices/space.js";
 
 /** An element. Strings among its children become text, never markup. */
-export function element<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, attributes: Record<string, string> = {}, ...children: (Node | string)[]): HTMLElementTagNameMap[Tag] {
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  attributes: Record<string, string> = {},
+  ...children: (Node | string)[]
+): HTMLElementTagNameMap[Tag] {
   const result = document.createElement(tag);
   for (const [name, value] of Object.entries(attributes)) result.setAttribute(name, value);
   result.append(...children);
@@ -10,10 +14,22 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(tag: Tag, attri
 }
 
 /** A labelled list, whose `selectedIndex` is the choice. */
-export function chooser(label: string, name: string, choices: readonly string[], chosen: number): { label: HTMLElement; select: HTMLSelectElement } {
-  const select = element("select", { name, autocomplete: "off" }, ...choices.map((choice) => element("option", {}, choice)));
+export function chooser(
+  label: string,
+  name: string,
+  choices: readonly string[],
+  chosen: number,
+): { label: HTMLElement; select: HTMLSelectElement } {
+  const select = element(
+    "select",
+    { name, autocomplete: "off" },
+    ...choices.map((choice) => element("option", {}, choice)),
+  );
   select.selectedIndex = chosen;
-  return { label: element("label", { class: "explorer-choice" }, element("span", {}, label), select), select };
+  return {
+    label: element("label", { class: "explorer-choice" }, element("span", {}, label), select),
+    select,
+  };
 }
 
 /** Stops two lists of the same things from agreeing: the other one takes what this one had. */
@@ -49,9 +65,24 @@ export interface Slider {
 export function slider(dimension: Dimension, withTick: boolean, moved: () => void): Slider {
   const { name, axis, log } = dimension;
   const [id, extra] = [`explorer-input-${axis}`, Math.round(REACH * STEPS)];
-  const range = element("input", { type: "range", id, min: String(-extra), max: String(STEPS + extra), autocomplete: "off" });
-  const typed = element("input", { type: "text", inputmode: "decimal", "aria-label": `Value of ${name}`, autocomplete: "off" });
-  const sliced = element("input", { type: "checkbox", "aria-label": `Slice along ${name}`, autocomplete: "off" });
+  const range = element("input", {
+    type: "range",
+    id,
+    min: String(-extra),
+    max: String(STEPS + extra),
+    autocomplete: "off",
+  });
+  const typed = element("input", {
+    type: "text",
+    inputmode: "decimal",
+    "aria-label": `Value of ${name}`,
+    autocomplete: "off",
+  });
+  const sliced = element("input", {
+    type: "checkbox",
+    "aria-label": `Slice along ${name}`,
+    autocomplete: "off",
+  });
   const atStep = (step: number): number => {
     const exact = valueAt(dimension, step / STEPS);
     return rounded(exact, valueAt(dimension, (step + 1) / STEPS) - exact);
@@ -69,11 +100,31 @@ export function slider(dimension: Dimension, withTick: boolean, moved: () => voi
   };
   range.addEventListener("input", () => set(atStep(range.valueAsNumber)));
   typed.addEventListener("change", () => {
-    const [wanted, [low, high]] = [typed.value.trim() === "" ? Number.NaN : Number(typed.value.replace("−", "-")), reachOf(dimension)];
+    const [wanted, [low, high]] = [
+      typed.value.trim() === "" ? Number.NaN : Number(typed.value.replace("−", "-")),
+      reachOf(dimension),
+    ];
     if (Number.isNaN(wanted)) show();
     else set(wanted < low ? atStep(-extra) : wanted > high ? atStep(STEPS + extra) : wanted);
   });
   show();
-  const label = element("label", { for: id, title: name }, name, ...(log ? [element("small", {}, " log")] : []));
-  return { dimension, sliced, value: () => value, row: element("div", { class: "explorer-slider" }, ...(withTick ? [sliced] : []), label, typed, range) };
+  const label = element(
+    "label",
+    { for: id, title: name },
+    name,
+    ...(log ? [element("small", {}, " log")] : []),
+  );
+  return {
+    dimension,
+    sliced,
+    value: () => value,
+    row: element(
+      "div",
+      { class: "explorer-slider" },
+      ...(withTick ? [sliced] : []),
+      label,
+      typed,
+      range,
+    ),
+  };
 }

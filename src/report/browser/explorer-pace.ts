@@ -18,13 +18,19 @@ export interface Pace {
   settle(): Promise<void>;
 }
 
-const pause = (milliseconds: number): Promise<void> => new Promise((resume) => setTimeout(resume, milliseconds));
+const pause = (milliseconds: number): Promise<void> =>
+  new Promise((resume) => setTimeout(resume, milliseconds));
 
 /**
  * Decides what is drawn when. `root` has `aria-busy` until a slider's step is drawn, and `figures`
  * until all are complete. A figure that is left behind meanwhile is dimmed.
  */
-export function pace(root: HTMLElement, figures: HTMLElement, panels: readonly Paced[], readOut: () => void): Pace {
+export function pace(
+  root: HTMLElement,
+  figures: HTMLElement,
+  panels: readonly Paced[],
+  readOut: () => void,
+): Pace {
   let latest = 0;
   const begin = (): (() => boolean) => {
     const own = ++latest;

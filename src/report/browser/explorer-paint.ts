@@ -2,10 +2,16 @@ import type { Figure } from "../figure.js";
 import { CONFIG } from "./config.js";
 
 /** What is called here besides `react`. Plotly gives a plot its `once`. */
-type Animating = typeof Plotly & { animate(plot: HTMLElement, frame: object, options: object): Promise<unknown> };
+type Animating = typeof Plotly & {
+  animate(plot: HTMLElement, frame: object, options: object): Promise<unknown>;
+};
 type Plot = HTMLElement & { once(event: string, listener: () => void): void };
 
-const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
+const AT_ONCE = {
+  mode: "immediate",
+  transition: { duration: 0 },
+  frame: { duration: 0, redraw: false },
+};
 
 /** Draws some scatter traces again, and nothing else. */
 function redrawTraces(plot: HTMLElement, data: Figure["data"], traces: number[]): Promise<unknown> {
@@ -28,10 +34,16 @@ export function painter(plot: HTMLElement): (figure: Figure, keepLayout: boolean
   // These are kept as text, since Plotly writes to what it is given.
   let [drawnLayout, drawnTraces]: [string, string[]] = ["", []];
   return async ({ data, layout }, keepLayout) => {
-    const [wantedLayout, traces] = [JSON.stringify(layout), data.map((trace) => JSON.stringify(trace))];
+    const [wantedLayout, traces] = [
+      JSON.stringify(layout),
+      data.map((trace) => JSON.stringify(trace)),
+    ];
     const changed = [...traces.keys()].filter((k) => traces[k] !== drawnTraces[k]);
     drawnTraces = traces;
-    if ((keepLayout || wantedLayout === drawnLayout) && changed.every((k) => data[k].type === "scatter")) {
+    if (
+      (keepLayout || wantedLayout === drawnLayout) &&
+      changed.every((k) => data[k].type === "scatter")
+    ) {
       if (changed.length > 0) await redrawTraces(plot, data, changed);
       return;
     }

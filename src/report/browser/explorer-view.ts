@@ -9,7 +9,11 @@ export interface View {
   draw(isDraft: boolean): Promise<void>;
 }
 
-export function view<Options extends { at?: unknown }>(name: string, options: () => Options, make: (options: Options, isDraft: boolean) => Figure): View {
+export function view<Options extends { at?: unknown }>(
+  name: string,
+  options: () => Options,
+  make: (options: Options, isDraft: boolean) => Figure,
+): View {
   const plot = element("div", { class: "explorer-plot", "data-view": name });
   const paint = painter(plot);
   let drawnSubject = "";
@@ -18,7 +22,10 @@ export function view<Options extends { at?: unknown }>(name: string, options: ()
     const { data, layout } = make(wanted, isDraft);
     // A reader's zoom lasts while only the point moves.
     const subject = JSON.stringify({ ...wanted, at: undefined });
-    await paint({ data, layout: { ...layout, uirevision: subject } }, isDraft && subject === drawnSubject);
+    await paint(
+      { data, layout: { ...layout, uirevision: subject } },
+      isDraft && subject === drawnSubject,
+    );
     drawnSubject = subject;
     plot.classList.remove("explorer-behind");
   };

@@ -1,14 +1,14 @@
 import type { Model } from "../../surrogate/model.js";
 import { tableOf } from "../../table/table.js";
+import { slicesWithSteps } from "../figures/slices/panels.js";
 import { MOST_SLICED, sliceSteps } from "../figures/slices/predictions.js";
 import { dimensionsOf, pointOf, ranked, varies } from "../figures/slices/space.js";
 import { partnerOf, sweepWithSteps } from "../figures/slices/sweep.js";
-import { slicesWithSteps } from "../figures/slices/panels.js";
 import { contourFigure, profileFigure } from "../figures/slices.js";
 import { indexIn } from "../subject.js";
 import { chooser, element, keepApart, type Slider, slider } from "./explorer-controls.js";
-import { readout } from "./explorer-readout.js";
 import { type Paced, pace } from "./explorer-pace.js";
+import { readout } from "./explorer-readout.js";
 import { view } from "./explorer-view.js";
 
 /** From so many outputs, they are also drawn side by side. */
@@ -31,29 +31,62 @@ interface Panel extends Paced {
 
 function contourPanel({ model, inputs, leading, options }: Shared): Panel {
   const show = chooser("Show", "show", ["mean", "uncertainty"], 0);
-  const [across, up] = [chooser("across", "across", inputs, leading[0]), chooser("up", "up", inputs, leading[1])];
+  const [across, up] = [
+    chooser("across", "across", inputs, leading[0]),
+    chooser("up", "up", inputs, leading[1]),
+  ];
   keepApart(across.select, up.select);
   const isSd = (): boolean => show.select.selectedIndex === 1;
-  const own = () => ({ ...options(), inputs: [inputs[across.select.selectedIndex], inputs[up.select.selectedIndex]] as const, show: isSd() ? ("sd" as const) : ("mean" as const) });
-  return { view: view("contour", own, (chosen) => contourFigure(model, chosen)), choices: [show.label, across.label, up.label], follows: () => (isSd() ? "at-rest" : "in-time") };
+  const own = () => ({
+    ...options(),
+    inputs: [inputs[across.select.selectedIndex], inputs[up.select.selectedIndex]] as const,
+    show: isSd() ? ("sd" as const) : ("mean" as const),
+  });
+  return {
+    view: view("contour", own, (chosen) => contourFigure(model, chosen)),
+    choices: [show.label, across.label, up.label],
+    follows: () => (isSd() ? "at-rest" : "in-time"),
+  };
 }
 
 function sweepPanel({ model, output, inputs, leading, options }: Shared): Panel {
-  const against = chooser("Against", "against", model.outputs, partnerOf(model, output.selectedIndex));
+  const against = chooser(
+    "Against",
+    "against",
+    model.outputs,
+    partnerOf(model, output.selectedIndex),
+  );
   const along = chooser("along", "along", inputs, leading[0]);
   keepApart(output, against.select);
-  const own = () => ({ ...options(), against: model.outputs[against.select.selectedIndex], along: inputs[along.select.selectedIndex] });
-  return { view: view("sweep", own, (chosen, isDraft) => sweepWithSteps(model, chosen, sliceSteps(model, isDraft))), choices: [against.label, along.label], follows: () => "in-time" };
+  const own = () => ({
+    ...options(),
+    against: model.outputs[against.select.selectedIndex],
+    along: inputs[along.select.selectedIndex],
+  });
+  return {
+    view: view("sweep", own, (chosen, isDraft) =>
+      sweepWithSteps(model, chosen, sliceSteps(model, isDraft)),
+    ),
+    choices: [against.label, along.label],
+    follows: () => "in-time",
+  };
 }
 
 /** The sliders' list. With many, the most influential on the output come first and are sliced, until the reader picks. */
-function sliderList(model: Model, output: HTMLSelectElement, sliders: readonly Slider[]): HTMLElement[] {
+function sliderList(
+  model: Model,
+  output: HTMLSelectElement,
+  sliders: readonly Slider[],
+): HTMLElement[] {
   const list = element("div", { class: "explorer-sliders" }, ...sliders.map(({ row }) => row));
   for (const { sliced } of sliders) sliced.checked = true;
   if (sliders.length <= MOST_SLICED) return [list];
   let isPicked = false;
   const arrange = (): void => {
-    for (const [rank, dimension] of (isPicked ? [] : ranked(model, output.selectedIndex)).entries()) {
+    for (const [rank, dimension] of (isPicked
+      ? []
+      : ranked(model, output.selectedIndex)
+    ).entries()) {
       const { row, sliced } = sliders.find((one) => one.dimension === dimension) as Slider;
       sliced.checked = rank < MOST_SLICED;
       list.append(row);
@@ -68,51 +101,117 @@ function sliderList(model: Model, output: HTMLSelectElement, sliders: readonly S
   output.addEventListener("change", arrange);
   arrange();
   list.classList.add("explorer-compact");
-  return [element("p", { class: "explorer-note" }, "Most influential first. Tick an input to slice along it."), list];
+  return [
+    element(
+      "p",
+      { class: "explorer-note" },
+      "Most influential first. Tick an input to slice along it.",
+    ),
+    list,
+  ];
 }
 
 /** Fills `root` with the explorer, open at output `first`. */
 export async function mountExplorer(root: HTMLElement, model: Model, first: string): Promise<void> {
   const dimensions = dimensionsOf(model);
   const moving = dimensions.filter(varies);
-  const { label, select: output } = chooser("Output", "output", model.outputs, indexIn(model.outputs, first, "output"));
-  const sliders = moving.map((dimension) => slider(dimension, moving.length > MOST_SLICED, () => moved()));
+  const { label, select: output } = chooser(
+    "Output",
+    "output",
+    model.outputs,
+    indexIn(model.outputs, first, "output"),
+  );
+  const sliders = moving.map((dimension) =>
+    slider(dimension, moving.length > MOST_SLICED, () => moved()),
+  );
   const shared: Shared = {
     model,
     output,
     inputs: moving.map(({ name }) => name),
     leading: ranked(model, output.selectedIndex).map((dimension) => moving.indexOf(dimension)),
-    options: () => ({ output: model.outputs[output.selectedIndex], at: tableOf(sliders.map(({ dimension, value }) => [dimension.name, value()])) }),
+    options: () => ({
+      output: model.outputs[output.selectedIndex],
+      at: tableOf(sliders.map(({ dimension, value }) => [dimension.name, value()])),
+    }),
   };
   const sliced = () => ({
     ...shared.options(),
-    inputs: sliders.filter((one) => one.sliced.checked).sort((a, b) => (a.row.compareDocumentPosition(b.row) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1)).map(({ dimension }) => dimension.name),
+    inputs: sliders
+      .filter((one) => one.sliced.checked)
+      .sort((a, b) =>
+        a.row.compareDocumentPosition(b.row) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1,
+      )
+      .map(({ dimension }) => dimension.name),
   });
   const panels: Panel[] = [];
-  if (model.outputs.length >= MANY_OUTPUTS) panels.push({ view: view("profile", shared.options, (chosen) => profileFigure(model, chosen)), follows: () => "always" });
-  if (moving.length > 0) panels.push({ view: view("slices", sliced, (chosen, isDraft) => slicesWithSteps(model, chosen, sliceSteps(model, isDraft))), follows: () => "always" });
+  if (model.outputs.length >= MANY_OUTPUTS)
+    panels.push({
+      view: view("profile", shared.options, (chosen) => profileFigure(model, chosen)),
+      follows: () => "always",
+    });
+  if (moving.length > 0)
+    panels.push({
+      view: view("slices", sliced, (chosen, isDraft) =>
+        slicesWithSteps(model, chosen, sliceSteps(model, isDraft)),
+      ),
+      follows: () => "always",
+    });
   if (moving.length > 1) panels.push(contourPanel(shared));
   if (moving.length > 0 && model.outputs.length > 1) panels.push(sweepPanel(shared));
 
   const prediction = element("div", { class: "explorer-readout", role: "status" });
-  const constant = dimensions.filter((dimension) => !varies(dimension)).map(({ name, min }) => `${name} = ${min}`);
-  const controls = element("div", { class: "explorer-controls" }, label, prediction, ...sliderList(model, output, sliders));
-  if (constant.length > 0) controls.append(element("p", { class: "explorer-note" }, `In every row, ${constant.join(", ")}.`));
+  const constant = dimensions
+    .filter((dimension) => !varies(dimension))
+    .map(({ name, min }) => `${name} = ${min}`);
+  const controls = element(
+    "div",
+    { class: "explorer-controls" },
+    label,
+    prediction,
+    ...sliderList(model, output, sliders),
+  );
+  if (constant.length > 0)
+    controls.append(
+      element("p", { class: "explorer-note" }, `In every row, ${constant.join(", ")}.`),
+    );
   const figures = panels.map(({ view, choices }) =>
-    choices ? element("div", { class: "explorer-half" }, view.plot, element("div", { class: "explorer-choices" }, ...choices)) : view.plot,
+    choices
+      ? element(
+          "div",
+          { class: "explorer-half" },
+          view.plot,
+          element("div", { class: "explorer-choices" }, ...choices),
+        )
+      : view.plot,
   );
   const key = element(
     "p",
     { class: "explorer-note" },
     "◆ is the current point, and grey is outside the data. ",
-    moving.length > 1 ? "Dots are the nearest training rows in the inputs that matter, fainter with distance; they lie beside a slice, not in it." : "Dots are training rows.",
-    panels.some(({ view }) => view.plot.dataset.view === "sweep") ? " On the sweep, crosses are 95 % intervals and a pale line is outside the data." : "",
+    moving.length > 1
+      ? "Dots are the nearest training rows in the inputs that matter, fainter with distance; they lie beside a slice, not in it."
+      : "Dots are training rows.",
+    panels.some(({ view }) => view.plot.dataset.view === "sweep")
+      ? " On the sweep, crosses are 95 % intervals and a pale line is outside the data."
+      : "",
     " A band can be thinner than its line: drag over a figure to zoom in, and double-click to go back.",
   );
   output.disabled = model.outputs.length === 1;
-  const drawing = element("div", { class: "explorer-figures" }, ...figures, moving.length > 0 ? key : "");
+  const drawing = element(
+    "div",
+    { class: "explorer-figures" },
+    ...figures,
+    moving.length > 0 ? key : "",
+  );
   root.replaceChildren(element("div", { class: "explorer" }, controls, drawing));
-  const { moved, settle } = pace(root, drawing, panels, () => prediction.replaceChildren(...readout(model, output.selectedIndex, pointOf(model, shared.options().at))));
-  root.addEventListener("change", ({ target }) => (target as Element).matches("select, [type=checkbox]") && settle());
+  const { moved, settle } = pace(root, drawing, panels, () =>
+    prediction.replaceChildren(
+      ...readout(model, output.selectedIndex, pointOf(model, shared.options().at)),
+    ),
+  );
+  root.addEventListener(
+    "change",
+    ({ target }) => (target as Element).matches("select, [type=checkbox]") && settle(),
+  );
   await settle();
 }

@@ -8,7 +8,17 @@ import { indexIn } from "../../subject.js";
 import { beyond, currentPoint, rangedAxis, reachOf, shade } from "./marks.js";
 import { nearbyTraces } from "./nearby.js";
 import { type Curve, curvesOn, gridThrough } from "./predictions.js";
-import { movable, POINT, type PointOptions, pointOf, REACH, ranked, strayInputs, supportOf, valueAt } from "./space.js";
+import {
+  movable,
+  POINT,
+  type PointOptions,
+  pointOf,
+  REACH,
+  ranked,
+  strayInputs,
+  supportOf,
+  valueAt,
+} from "./space.js";
 
 export interface ContourOptions extends PointOptions {
   /** Across, then up. The two most influential unless given. */
@@ -18,14 +28,21 @@ export interface ContourOptions extends PointOptions {
 }
 
 const CONTOUR = POINT.extend({
-  inputs: expecting("two different inputs", z.tuple([z.string(), z.string()]).refine(([x, y]) => x !== y)).optional(),
+  inputs: expecting(
+    "two different inputs",
+    z.tuple([z.string(), z.string()]).refine(([x, y]) => x !== y),
+  ).optional(),
   show: expecting("mean or sd", z.enum(["mean", "sd"])).default("mean"),
 });
 
 /** Along each input. */
 const STEPS = 20;
 /** Pale where the model is sure. */
-const DOUBT = [[0, "#f7f4fa"], [0.5, "#a893c9"], [1, "#45207a"]];
+const DOUBT = [
+  [0, "#f7f4fa"],
+  [0.5, "#a893c9"],
+  [1, "#45207a"],
+];
 
 /** The top level's mean or standard deviation over two inputs, with the others held at a point. */
 export function contourFigure(model: Model, options: ContourOptions = {}): Figure {
@@ -33,10 +50,23 @@ export function contourFigure(model: Model, options: ContourOptions = {}): Figur
   const output = indexIn(model.outputs, checked.output, "output");
   const [name, point] = [model.outputs[output], pointOf(model, checked.at)];
   const [across, up] = inputs?.map((input) => movable(model, input)) ?? ranked(model, output);
-  if (!up) throw new AerokrigError("invalid-data", "A contour needs two inputs that vary, and this model has fewer. Draw a slice instead.");
+  if (!up)
+    throw new AerokrigError(
+      "invalid-data",
+      "A contour needs two inputs that vary, and this model has fewer. Draw a slice instead.",
+    );
 
-  const [x, y] = [across, up].map((dimension) => Array.from({ length: STEPS + 1 }, (_, k) => valueAt(dimension, (k / STEPS) * (1 + 2 * REACH) - REACH)));
-  const [curves] = curvesOn(model, output, [gridThrough(point, [across.axis, x], [up.axis, y])], show === "mean");
+  const [x, y] = [across, up].map((dimension) =>
+    Array.from({ length: STEPS + 1 }, (_, k) =>
+      valueAt(dimension, (k / STEPS) * (1 + 2 * REACH) - REACH),
+    ),
+  );
+  const [curves] = curvesOn(
+    model,
+    output,
+    [gridThrough(point, [across.axis, x], [up.axis, y])],
+    show === "mean",
+  );
   const { level, [show]: values } = curves.at(-1) as Curve;
   const [stepX, stepY] = across.axis < up.axis ? [1, x.length] : [y.length, 1];
   const label = show === "mean" ? name : `sd of ${name}`;
@@ -48,24 +78,43 @@ export function contourFigure(model: Model, options: ContourOptions = {}): Figur
     colorscale: show === "mean" ? "Viridis" : DOUBT.map((stop) => [...stop]),
     ncontours: 12,
     line: { width: 0.5, color: "rgba(255,255,255,0.5)" },
-    colorbar: { thickness: 12, outlinewidth: 0, xpad: 4, ypad: 0, exponentformat: "power", nticks: 7 },
+    colorbar: {
+      thickness: 12,
+      outlinewidth: 0,
+      xpad: 4,
+      ypad: 0,
+      exponentformat: "power",
+      nticks: 7,
+    },
     hovertemplate: `${plain(label)} %{z:.5~g}<br>${plain(across.name)} %{x:.5~g}<br>${plain(up.name)} %{y:.5~g}<extra></extra>`,
   };
 
   const support = supportOf(model, [output]);
   const veil = { fillcolor: "rgba(190,190,190,0.55)" };
-  const shapes = strayInputs(model, support, point).some((other) => other !== across && other !== up)
+  const shapes = strayInputs(model, support, point).some(
+    (other) => other !== across && other !== up,
+  )
     ? [shade(reachOf(across), reachOf(up), veil)]
     : [
         ...beyond(across, support[across.axis]).map((stretch) => shade(stretch, reachOf(up), veil)),
-        ...beyond(up, support[up.axis]).map((stretch) => shade([support[across.axis].min, support[across.axis].max], stretch, veil)),
+        ...beyond(up, support[up.axis]).map((stretch) =>
+          shade([support[across.axis].min, support[across.axis].max], stretch, veil),
+        ),
       ];
   const where = model.summary.levels.length > 1 ? ` at ${levelName(model, level)}` : "";
   return figure(
     `${name}: ${show === "mean" ? "mean" : "standard deviation"}${where}`,
-    [surface, ...nearbyTraces(model, output, point, [across, up]), currentPoint(point[across.axis], point[up.axis])],
+    [
+      surface,
+      ...nearbyTraces(model, output, point, [across, up]),
+      currentPoint(point[across.axis], point[up.axis]),
+    ],
     {
-      xaxis: rangedAxis(across.name, reachOf(across), across.log, { showgrid: false, automargin: false, tickangle: 0 }),
+      xaxis: rangedAxis(across.name, reachOf(across), across.log, {
+        showgrid: false,
+        automargin: false,
+        tickangle: 0,
+      }),
       yaxis: rangedAxis(up.name, reachOf(up), up.log, { showgrid: false, automargin: false }),
       shapes,
       margin: { l: 72, r: 76, t: 52, b: 46 },

@@ -21,12 +21,21 @@ export function levelLine(model: Model, level: number): Part {
     name: plain(count > 1 ? levelName(model, level) : "prediction"),
     legendgroup: String(level),
     showlegend: false,
-    line: { color: levelColour(level, count), width: level === count - 1 ? 2 : 1.5, dash: DASHES[(count - 1 - level) % DASHES.length] },
+    line: {
+      color: levelColour(level, count),
+      width: level === count - 1 ? 2 : 1.5,
+      dash: DASHES[(count - 1 - level) % DASHES.length],
+    },
   };
 }
 
 /** A level's 95 % band: out along the upper edge, and back along the lower. */
-export function band(model: Model, x: readonly number[], { level, mean, sd }: Curve, isLog: (i: number) => boolean): Part & { y: number[] } {
+export function band(
+  model: Model,
+  x: readonly number[],
+  { level, mean, sd }: Curve,
+  isLog: (i: number) => boolean,
+): Part & { y: number[] } {
   const ends = x.map((_, i) => interval(mean[i], sd[i], isLog(i)));
   return {
     type: "scatter",
@@ -43,7 +52,21 @@ export function band(model: Model, x: readonly number[], { level, mean, sd }: Cu
 }
 
 export function currentPoint(x: number, y: number): Part & { y: number[] } {
-  return { type: "scatter", mode: "markers", meta: { role: "point" }, x: [x], y: [y], showlegend: false, hoverinfo: "skip", marker: { color: PALETTE.ink, symbol: "diamond", size: 10, line: { color: "white", width: 1.2 } } };
+  return {
+    type: "scatter",
+    mode: "markers",
+    meta: { role: "point" },
+    x: [x],
+    y: [y],
+    showlegend: false,
+    hoverinfo: "skip",
+    marker: {
+      color: PALETTE.ink,
+      symbol: "diamond",
+      size: 10,
+      line: { color: "white", width: 1.2 },
+    },
+  };
 }
 
 export function reachOf(dimension: Dimension): [number, number] {
@@ -51,7 +74,12 @@ export function reachOf(dimension: Dimension): [number, number] {
 }
 
 /** An axis over a range, which Plotly wants in powers of ten on a log scale. */
-export function rangedAxis(title: string, range: readonly number[], log: boolean, more: Part = {}): Part {
+export function rangedAxis(
+  title: string,
+  range: readonly number[],
+  log: boolean,
+  more: Part = {},
+): Part {
   if (!log) return axis(title, { type: "linear", range, ...more });
   const [low, high] = range.map(Math.log10);
   // Labels at 2 and 5 collide once there are two decades or so.
@@ -60,8 +88,15 @@ export function rangedAxis(title: string, range: readonly number[], log: boolean
 }
 
 /** An axis that holds some values. Its ends are rounded outwards, so that it stays put while they move a little. */
-export function steadyAxis(title: string, values: readonly number[], log: boolean, more: Part = {}): Part {
-  const { min, max } = extent(values.map((value) => (log ? Math.log10(value) : value)).filter(Number.isFinite));
+export function steadyAxis(
+  title: string,
+  values: readonly number[],
+  log: boolean,
+  more: Part = {},
+): Part {
+  const { min, max } = extent(
+    values.map((value) => (log ? Math.log10(value) : value)).filter(Number.isFinite),
+  );
   const span = Math.max(max - min, 1e-9 * Math.abs(max)) || 1;
   const step = 2 ** Math.floor(Math.log2(span / 4));
   const ends = [Math.floor(min / step - 0.1) * step, Math.ceil(max / step + 0.1) * step];
@@ -71,10 +106,22 @@ export function steadyAxis(title: string, values: readonly number[], log: boolea
 /** The stretches of an input's reach that are extrapolated. */
 export function beyond(dimension: Dimension, { min, max }: Interval): [number, number][] {
   const [low, high] = reachOf(dimension);
-  return [[low, min], [max, high]];
+  return [
+    [low, min],
+    [max, high],
+  ];
 }
 
 /** A rectangle that marks extrapolation. */
 export function shade([x0, x1]: readonly number[], [y0, y1]: readonly number[], more: Part): Part {
-  return { type: "rect", x0, x1, y0, y1, fillcolor: faded(PALETTE.grey, 0.2), line: { width: 0 }, ...more };
+  return {
+    type: "rect",
+    x0,
+    x1,
+    y0,
+    y1,
+    fillcolor: faded(PALETTE.grey, 0.2),
+    line: { width: 0 },
+    ...more,
+  };
 }

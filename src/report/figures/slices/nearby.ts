@@ -18,34 +18,57 @@ const MOST_WITHIN = 200;
 
 /** By level and input: how far through the range each stored row lies. */
 const sharesOf = remembered((model: Model) =>
-  storedRows(assemblyOf(model)).map(({ table }) => dimensionsOf(model).map((dimension) => table[dimension.name].map((value) => shareOf(dimension, value)))),
+  storedRows(assemblyOf(model)).map(({ table }) =>
+    dimensionsOf(model).map((dimension) =>
+      table[dimension.name].map((value) => shareOf(dimension, value)),
+    ),
+  ),
 );
 
 function nearest(distance: Float64Array): number[] {
   const near = [...distance.keys()].filter((row) => distance[row] < NEAR);
   const within = near.filter((row) => distance[row] < 1e-6);
-  if (within.length <= MOST_NEAR) return near.sort((a, b) => distance[a] - distance[b]).slice(0, MOST_NEAR);
+  if (within.length <= MOST_NEAR)
+    return near.sort((a, b) => distance[a] - distance[b]).slice(0, MOST_NEAR);
   const count = Math.min(within.length, MOST_WITHIN);
   return Array.from({ length: count }, (_, k) => within[Math.floor((k * within.length) / count)]);
 }
 
 /** Markers for the training rows near a slice along one input, or a contour over two: a trace a level. */
-export function nearbyTraces(model: Model, output: number, point: readonly number[], free: readonly Dimension[]): (Record<string, unknown> & { y: (number | null)[] })[] {
+export function nearbyTraces(
+  model: Model,
+  output: number,
+  point: readonly number[],
+  free: readonly Dimension[],
+): (Record<string, unknown> & { y: (number | null)[] })[] {
   const assembly = assemblyOf(model);
-  const [name, weights, count] = [model.outputs[output], influence(model, output), assembly.levels.length];
-  const held = dimensionsOf(model).filter((dimension) => varies(dimension) && !free.includes(dimension));
+  const [name, weights, count] = [
+    model.outputs[output],
+    influence(model, output),
+    assembly.levels.length,
+  ];
+  const held = dimensionsOf(model).filter(
+    (dimension) => varies(dimension) && !free.includes(dimension),
+  );
   return levelsOf(model, output).flatMap((level) => {
     const { table, lines } = storedRows(assembly)[level];
     if (!Object.hasOwn(table, name)) return [];
-    const squares = table[name].map((value) => (Number.isNaN(value) ? Number.POSITIVE_INFINITY : 0));
+    const squares = table[name].map((value) =>
+      Number.isNaN(value) ? Number.POSITIVE_INFINITY : 0,
+    );
     for (const dimension of held) {
-      const [shares, centre] = [sharesOf(model)[level][dimension.axis], shareOf(dimension, point[dimension.axis])];
-      for (let row = 0; row < squares.length; row++) squares[row] += weights[dimension.axis] * (shares[row] - centre) ** 2;
+      const [shares, centre] = [
+        sharesOf(model)[level][dimension.axis],
+        shareOf(dimension, point[dimension.axis]),
+      ];
+      for (let row = 0; row < squares.length; row++)
+        squares[row] += weights[dimension.axis] * (shares[row] - centre) ** 2;
     }
     const distance = squares.map(Math.sqrt);
     const rows = nearest(distance);
     // Plotly drops a trace that has no points, and could not then move it without a full redraw.
-    const pick = (column: string): (number | null)[] => (rows.length > 0 ? rows.map((row) => table[column][row]) : [null]);
+    const pick = (column: string): (number | null)[] =>
+      rows.length > 0 ? rows.map((row) => table[column][row]) : [null];
     const [isTop, place] = [level === count - 1, placeIn(assembly.record.levels[level].files)];
     return {
       type: "scatter",

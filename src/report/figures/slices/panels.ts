@@ -4,17 +4,45 @@ import type { Model } from "../../../surrogate/model.js";
 import { expecting, readOptions } from "../../../surrogate/options.js";
 import { type Figure, figure } from "../../figure.js";
 import { indexIn } from "../../subject.js";
-import { band, beyond, currentPoint, levelLine, type Part, rangedAxis, reachOf, shade, steadyAxis } from "./marks.js";
+import {
+  band,
+  beyond,
+  currentPoint,
+  levelLine,
+  type Part,
+  rangedAxis,
+  reachOf,
+  shade,
+  steadyAxis,
+} from "./marks.js";
 import { nearbyTraces } from "./nearby.js";
-import { type Curve, curvesOn, gridThrough, isLogOutput, MOST_SLICED, sliceSteps } from "./predictions.js";
-import { movable, POINT, type PointOptions, pointOf, ranked, stations, strayInputs, supportOf } from "./space.js";
+import {
+  type Curve,
+  curvesOn,
+  gridThrough,
+  isLogOutput,
+  MOST_SLICED,
+  sliceSteps,
+} from "./predictions.js";
+import {
+  movable,
+  POINT,
+  type PointOptions,
+  pointOf,
+  ranked,
+  stations,
+  strayInputs,
+  supportOf,
+} from "./space.js";
 
 export interface SliceOptions extends PointOptions {
   /** One panel for each. The six most influential unless given. */
   readonly inputs?: readonly string[];
 }
 
-const SLICE = POINT.extend({ inputs: expecting("a list of inputs", z.array(z.string()).min(1)).optional() });
+const SLICE = POINT.extend({
+  inputs: expecting("a list of inputs", z.array(z.string()).min(1)).optional(),
+});
 
 /** In pixels. */
 const MARGIN = { l: 72, r: 16, t: 52, b: 46 };
@@ -23,11 +51,18 @@ const ROW_GAP = 54;
 const COLUMN_GAP = 0.025;
 
 /** Where each of so many panels goes. */
-function arrange(count: number): { columns: number; height: number; domain(panel: number): { x: number[]; y: number[] } } {
+function arrange(count: number): {
+  columns: number;
+  height: number;
+  domain(panel: number): { x: number[]; y: number[] };
+} {
   const columns = count === 4 ? 2 : Math.min(3, count);
   const rows = Math.ceil(count / columns);
   const tall = rows > 1 ? 150 : 240;
-  const [inner, wide] = [rows * (tall + ROW_GAP) - ROW_GAP, (1 + COLUMN_GAP) / columns - COLUMN_GAP];
+  const [inner, wide] = [
+    rows * (tall + ROW_GAP) - ROW_GAP,
+    (1 + COLUMN_GAP) / columns - COLUMN_GAP,
+  ];
   const domain = (panel: number): { x: number[]; y: number[] } => {
     const left = (panel % columns) * (wide + COLUMN_GAP);
     const bottom = (rows - 1 - Math.floor(panel / columns)) * (tall + ROW_GAP);
@@ -44,12 +79,25 @@ export function sliceFigure(model: Model, options: SliceOptions = {}): Figure {
 export function slicesWithSteps(model: Model, options: SliceOptions, steps: number): Figure {
   const checked = readOptions(SLICE, options);
   const output = indexIn(model.outputs, checked.output, "output");
-  const [name, log, point] = [model.outputs[output], isLogOutput(model, output), pointOf(model, checked.at)];
-  const sliced = checked.inputs ? [...new Set(checked.inputs)].map((input) => movable(model, input)) : ranked(model, output).slice(0, MOST_SLICED);
-  if (sliced.length === 0) throw new AerokrigError("invalid-data", "No input varies, so there is nothing to slice along. Fit on rows at more than one point.");
+  const [name, log, point] = [
+    model.outputs[output],
+    isLogOutput(model, output),
+    pointOf(model, checked.at),
+  ];
+  const sliced = checked.inputs
+    ? [...new Set(checked.inputs)].map((input) => movable(model, input))
+    : ranked(model, output).slice(0, MOST_SLICED);
+  if (sliced.length === 0)
+    throw new AerokrigError(
+      "invalid-data",
+      "No input varies, so there is nothing to slice along. Fit on rows at more than one point.",
+    );
 
   const xs = sliced.map((dimension) => stations(dimension, steps));
-  const [here, ...curves] = curvesOn(model, output, [gridThrough(point), ...sliced.map(({ axis }, k) => gridThrough(point, [axis, xs[k]]))]);
+  const [here, ...curves] = curvesOn(model, output, [
+    gridThrough(point),
+    ...sliced.map(({ axis }, k) => gridThrough(point, [axis, xs[k]])),
+  ]);
   const panels = sliced.map((dimension, k) => [
     ...curves[k].map((curve) => band(model, xs[k], curve, () => log)),
     ...nearbyTraces(model, output, point, [dimension]),
@@ -69,17 +117,44 @@ export function slicesWithSteps(model: Model, options: SliceOptions, steps: numb
   const { columns, height, domain } = arrange(sliced.length);
   const id = (letter: string, k: number): string => (k === 0 ? letter : `${letter}${k + 1}`);
   const rowOf = (k: number): number => Math.floor(k / columns);
-  const values = panels.flat().flatMap(({ y }) => y).filter((value) => value !== null);
+  const values = panels
+    .flat()
+    .flatMap(({ y }) => y)
+    .filter((value) => value !== null);
   const axes: Part = {};
   for (const [k, dimension] of sliced.entries()) {
-    axes[id("xaxis", k)] = rangedAxis(dimension.name, reachOf(dimension), dimension.log, { domain: domain(k).x, anchor: id("y", rowOf(k)), automargin: false, tickangle: 0 });
-    if (k % columns === 0) axes[id("yaxis", rowOf(k))] = steadyAxis(name, values, log, { domain: domain(k).y, anchor: id("x", k), automargin: false });
+    axes[id("xaxis", k)] = rangedAxis(dimension.name, reachOf(dimension), dimension.log, {
+      domain: domain(k).x,
+      anchor: id("y", rowOf(k)),
+      automargin: false,
+      tickangle: 0,
+    });
+    if (k % columns === 0)
+      axes[id("yaxis", rowOf(k))] = steadyAxis(name, values, log, {
+        domain: domain(k).y,
+        anchor: id("x", k),
+        automargin: false,
+      });
   }
   const shapes = sliced.flatMap((dimension, k) =>
-    (stray.some((other) => other !== dimension) ? [reachOf(dimension)] : beyond(dimension, support[dimension.axis])).map((stretch) =>
-      shade(stretch, [0, 1], { xref: id("x", k), yref: `${id("y", rowOf(k))} domain`, layer: "below" }),
+    (stray.some((other) => other !== dimension)
+      ? [reachOf(dimension)]
+      : beyond(dimension, support[dimension.axis])
+    ).map((stretch) =>
+      shade(stretch, [0, 1], {
+        xref: id("x", k),
+        yref: `${id("y", rowOf(k))} domain`,
+        layer: "below",
+      }),
     ),
   );
-  const data = panels.flatMap((traces, k) => traces.map((trace) => ({ ...trace, xaxis: id("x", k), yaxis: id("y", rowOf(k)) })));
-  return figure(`${name}: ${sliced.length > 1 ? "slices" : "slice"} with 95 % bands`, data, { ...axes, shapes, height, margin: { ...MARGIN } });
+  const data = panels.flatMap((traces, k) =>
+    traces.map((trace) => ({ ...trace, xaxis: id("x", k), yaxis: id("y", rowOf(k)) })),
+  );
+  return figure(`${name}: ${sliced.length > 1 ? "slices" : "slice"} with 95 % bands`, data, {
+    ...axes,
+    shapes,
+    height,
+    margin: { ...MARGIN },
+  });
 }

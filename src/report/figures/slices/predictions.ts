@@ -23,7 +23,10 @@ export interface Curve {
 }
 
 /** A point, with some of its inputs set free. */
-export function gridThrough(point: readonly number[], ...free: [axis: number, values: readonly number[]][]): Grid {
+export function gridThrough(
+  point: readonly number[],
+  ...free: [axis: number, values: readonly number[]][]
+): Grid {
   const values = new Map(free);
   return point.map((value, axis) => values.get(axis) ?? [value]);
 }
@@ -43,7 +46,12 @@ const MOST_KEPT = 64;
 const recent = remembered((_: Model) => new Map<string, Curve[]>());
 
 /** For each grid, an output's curve at each level that has it, lowest first; or just the highest one's means. */
-export function curvesOn(model: Model, output: number, grids: readonly Grid[], meansOnly = false): Curve[][] {
+export function curvesOn(
+  model: Model,
+  output: number,
+  grids: readonly Grid[],
+  meansOnly = false,
+): Curve[][] {
   const kept = recent(model);
   const keys = grids.map((grid) => JSON.stringify([output, meansOnly, grid]));
   const missing = grids.filter((_, k) => !kept.has(keys[k]));
@@ -57,7 +65,12 @@ export function curvesOn(model: Model, output: number, grids: readonly Grid[], m
   return results;
 }
 
-function predictOn(model: Model, output: number, grids: readonly Grid[], meansOnly: boolean): Curve[][] {
+function predictOn(
+  model: Model,
+  output: number,
+  grids: readonly Grid[],
+  meansOnly: boolean,
+): Curve[][] {
   const assembly = assemblyOf(model);
   const { inputScales } = assembly.record;
   const sizes = grids.map((grid) => grid.reduce((size, values) => size * values.length, 1));
@@ -67,23 +80,40 @@ function predictOn(model: Model, output: number, grids: readonly Grid[], meansOn
     let period = 1;
     for (const [axis, values] of grid.entries()) {
       const scaled = values.map((value) => toModel(inputScales[axis], value));
-      for (let i = 0; i < sizes[k]; i++) points.data[(starts[k] + i) * points.stride + axis] = scaled[Math.floor(i / period) % scaled.length];
+      for (let i = 0; i < sizes[k]; i++)
+        points.data[(starts[k] + i) * points.stride + axis] =
+          scaled[Math.floor(i / period) % scaled.length];
       period *= values.length;
     }
   }
   const sites = gridSites(points, [output]);
   const log = isLogOutput(model, output);
-  const curves = levelsOf(model, output).slice(meansOnly ? -1 : 0).map((level): Curve => {
-    const source = sourcesOf(assembly)[level].find(({ outputs }) => outputs.includes(output)) as Source;
-    const { offset, scale } = source.scales[output];
-    const mean = source.mean(sites).map((value) => (log ? Math.exp(offset + scale * value) : offset + scale * value));
-    const noise = source.noise(output, VALUE);
-    const variance = meansOnly ? new Float64Array() : source.entries(sites, diagonalPairs(sites));
-    const sd = variance.map((value, i) => scale * Math.sqrt(value + noise) * (log ? mean[i] : 1));
-    if (mean.every(Number.isFinite) && sd.every(Number.isFinite)) return { level, mean, sd };
-    throw new AerokrigError("invalid-data", "The point is so far outside the data that its prediction overflows.");
-  });
-  return starts.map((start, k) => curves.map(({ level, mean, sd }) => ({ level, mean: mean.slice(start, start + sizes[k]), sd: sd.slice(start, start + sizes[k]) })));
+  const curves = levelsOf(model, output)
+    .slice(meansOnly ? -1 : 0)
+    .map((level): Curve => {
+      const source = sourcesOf(assembly)[level].find(({ outputs }) =>
+        outputs.includes(output),
+      ) as Source;
+      const { offset, scale } = source.scales[output];
+      const mean = source
+        .mean(sites)
+        .map((value) => (log ? Math.exp(offset + scale * value) : offset + scale * value));
+      const noise = source.noise(output, VALUE);
+      const variance = meansOnly ? new Float64Array() : source.entries(sites, diagonalPairs(sites));
+      const sd = variance.map((value, i) => scale * Math.sqrt(value + noise) * (log ? mean[i] : 1));
+      if (mean.every(Number.isFinite) && sd.every(Number.isFinite)) return { level, mean, sd };
+      throw new AerokrigError(
+        "invalid-data",
+        "The point is so far outside the data that its prediction overflows.",
+      );
+    });
+  return starts.map((start, k) =>
+    curves.map(({ level, mean, sd }) => ({
+      level,
+      mean: mean.slice(start, start + sizes[k]),
+      sd: sd.slice(start, start + sizes[k]),
+    })),
+  );
 }
 
 /** The most inputs that are sliced unless others are asked for. */

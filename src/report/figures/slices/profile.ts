@@ -19,10 +19,16 @@ export function profileFigure(model: Model, options: PointOptions = {}): Figure 
   const point = tableOf(pointOf(model, checked.at).map((value, k) => [inputs[k], [value]]));
   const curves = summary.levels.map((_, level): Curve => {
     const predicted = model.predict(point, { level });
-    return { level, mean: Float64Array.from(outputs, (name) => predicted[name][0]), sd: Float64Array.from(outputs, (name) => predicted[sdName(name)][0]) };
+    return {
+      level,
+      mean: Float64Array.from(outputs, (name) => predicted[name][0]),
+      sd: Float64Array.from(outputs, (name) => predicted[sdName(name)][0]),
+    };
   });
   const x = [...outputs.keys()];
-  const bands = curves.map((curve) => band(model, x, curve, (output) => isLogOutput(model, output)));
+  const bands = curves.map((curve) =>
+    band(model, x, curve, (output) => isLogOutput(model, output)),
+  );
   const lines = curves.map(({ level, mean, sd }) => ({
     ...levelLine(model, level),
     x,
@@ -33,10 +39,23 @@ export function profileFigure(model: Model, options: PointOptions = {}): Figure 
     showlegend: curves.length > 1,
   }));
   const tickvals = x.filter((k) => k % Math.ceil(x.length / MOST_NAMED) === 0);
-  return figure(`All ${outputs.length} outputs at this point, with 95 % bands`, [...bands, ...lines, currentPoint(marked, (curves.at(-1) as Curve).mean[marked])], {
-    xaxis: axis("output", { tickvals, ticktext: tickvals.map((k) => plain(outputs[k])), range: [-0.5, x.length - 0.5] }),
-    yaxis: steadyAxis("predicted value", bands.flatMap(({ y }) => y), false, { automargin: false }),
-    height: 260,
-    margin: { l: 72, r: 16, t: 52, b: 46 },
-  });
+  return figure(
+    `All ${outputs.length} outputs at this point, with 95 % bands`,
+    [...bands, ...lines, currentPoint(marked, (curves.at(-1) as Curve).mean[marked])],
+    {
+      xaxis: axis("output", {
+        tickvals,
+        ticktext: tickvals.map((k) => plain(outputs[k])),
+        range: [-0.5, x.length - 0.5],
+      }),
+      yaxis: steadyAxis(
+        "predicted value",
+        bands.flatMap(({ y }) => y),
+        false,
+        { automargin: false },
+      ),
+      height: 260,
+      margin: { l: 72, r: 16, t: 52, b: 46 },
+    },
+  );
 }

@@ -16,7 +16,10 @@ export interface PointOptions extends FigureOptions {
 export const NAME: z.ZodType<string> = expecting("a name", z.string());
 export const POINT = z.strictObject({
   output: NAME.optional(),
-  at: expecting("an object that gives inputs a number", z.record(z.string(), z.number())).optional(),
+  at: expecting(
+    "an object that gives inputs a number",
+    z.record(z.string(), z.number()),
+  ).optional(),
 });
 
 /** Figures and sliders reach this share of an input's range past each end of the data. */
@@ -35,7 +38,13 @@ export interface Dimension extends Interval {
 
 export const dimensionsOf: (model: Model) => Dimension[] = remembered((model: Model) => {
   const { record } = assemblyOf(model);
-  return inputRanges(record).map(({ min, max }, axis) => ({ name: record.inputs[axis], axis, min, max, log: record.inputScales[axis].log === true }));
+  return inputRanges(record).map(({ min, max }, axis) => ({
+    name: record.inputs[axis],
+    axis,
+    min,
+    max,
+    log: record.inputScales[axis].log === true,
+  }));
 });
 
 export function varies({ min, max }: Interval): boolean {
@@ -55,7 +64,9 @@ export function shareOf({ min, max, log }: Dimension, value: number): number {
 /** Even values across the reach. `steps` of them span the data, and are a multiple of 12. */
 export function stations(dimension: Dimension, steps: number): number[] {
   const extra = Math.round(REACH * steps);
-  return Array.from({ length: steps + 2 * extra + 1 }, (_, k) => valueAt(dimension, (k - extra) / steps));
+  return Array.from({ length: steps + 2 * extra + 1 }, (_, k) =>
+    valueAt(dimension, (k - extra) / steps),
+  );
 }
 
 /** A value for every input. */
@@ -64,13 +75,18 @@ export function pointOf(model: Model, at: PointOptions["at"] = {}): number[] {
   const point = dimensions.map((dimension) => valueAt(dimension, 0.5));
   for (const [name, value] of Object.entries(at)) {
     const axis = indexIn(model.inputs, name, "input");
-    if (dimensions[axis].log && value <= 0) throw invalidOption(`Option "at": "${name}" is on a log scale, so it must be above 0, not ${value}.`);
+    if (dimensions[axis].log && value <= 0)
+      throw invalidOption(
+        `Option "at": "${name}" is on a log scale, so it must be above 0, not ${value}.`,
+      );
     point[axis] = value;
   }
   return point;
 }
 
-const sensitivityOf = remembered((model: Model) => model.sensitivity({ samples: INFLUENCE_SAMPLES }));
+const sensitivityOf = remembered((model: Model) =>
+  model.sensitivity({ samples: INFLUENCE_SAMPLES }),
+);
 
 /** By input: its total Sobol index, roughly. */
 export function influence(model: Model, output: number): number[] {
@@ -81,20 +97,26 @@ export function influence(model: Model, output: number): number[] {
 /** The inputs that vary, the most influential first. */
 export function ranked(model: Model, output: number): Dimension[] {
   const shares = influence(model, output);
-  return dimensionsOf(model).filter(varies).sort((a, b) => shares[b.axis] - shares[a.axis]);
+  return dimensionsOf(model)
+    .filter(varies)
+    .sort((a, b) => shares[b.axis] - shares[a.axis]);
 }
 
 /** An input that a figure can move along. */
 export function movable(model: Model, name: string): Dimension {
   const dimension = dimensionsOf(model)[indexIn(model.inputs, name, "input")];
   if (varies(dimension)) return dimension;
-  throw invalidOption(`Input "${name}" is ${dimension.min} in every row, so there is nothing to draw along it. Choose another.`);
+  throw invalidOption(
+    `Input "${name}" is ${dimension.min} in every row, so there is nothing to draw along it. Choose another.`,
+  );
 }
 
 /** The modelled outputs that make up one of the user's. */
 export function processesOf(model: Model, output: number): number[] {
   const { components } = assemblyOf(model).record;
-  return components ? components.loadings.flatMap((loadings, k) => (loadings[output] === 0 ? [] : k)) : [output];
+  return components
+    ? components.loadings.flatMap((loadings, k) => (loadings[output] === 0 ? [] : k))
+    : [output];
 }
 
 /** The levels whose tables have an output, lowest first. */
@@ -102,7 +124,9 @@ export function levelsOf(model: Model, output: number): number[] {
   const { record } = assemblyOf(model);
   const processes = processesOf(model, output);
   const levels = [...record.levels.keys()];
-  const own = levels.filter((level) => processes.some((process) => servingLevel(record, level, process) === level));
+  const own = levels.filter((level) =>
+    processes.some((process) => servingLevel(record, level, process) === level),
+  );
   return own.length > 0 ? own : levels.slice(-1);
 }
 
@@ -113,10 +137,17 @@ export function supportOf(model: Model, outputs: readonly number[]): Interval[] 
     const { lowerLevel } = model.summary.levels[level].outputs[record.outputs[process]];
     return lowerLevel === undefined ? [level] : [level, ...chain(process, lowerLevel)];
   };
-  const chains = outputs.flatMap((output) => processesOf(model, output)).map((process) => chain(process, servingLevel(record, record.levels.length - 1, process)));
+  const chains = outputs
+    .flatMap((output) => processesOf(model, output))
+    .map((process) => chain(process, servingLevel(record, record.levels.length - 1, process)));
   return dimensionsOf(model).map(({ axis, min, max }) => {
-    const each = chains.map((levels) => hull(levels.map((level) => record.levels[level].ranges[axis])));
-    return { min: Math.max(min, ...each.map((range) => range.min)), max: Math.min(max, ...each.map((range) => range.max)) };
+    const each = chains.map((levels) =>
+      hull(levels.map((level) => record.levels[level].ranges[axis])),
+    );
+    return {
+      min: Math.max(min, ...each.map((range) => range.min)),
+      max: Math.min(max, ...each.map((range) => range.max)),
+    };
   });
 }
 
@@ -127,6 +158,12 @@ export function isOutside(dimension: Dimension, { min, max }: Interval, value: n
 }
 
 /** The inputs along which a point is outside the data. */
-export function strayInputs(model: Model, support: readonly Interval[], point: readonly number[]): Dimension[] {
-  return dimensionsOf(model).filter((dimension) => isOutside(dimension, support[dimension.axis], point[dimension.axis]));
+export function strayInputs(
+  model: Model,
+  support: readonly Interval[],
+  point: readonly number[],
+): Dimension[] {
+  return dimensionsOf(model).filter((dimension) =>
+    isOutside(dimension, support[dimension.axis], point[dimension.axis]),
+  );
 }
