@@ -47,10 +47,12 @@ export function proposeDesign(
     sobolPoints(32, box.names.length, new Random(0)),
     false,
   );
-  const sized = (quantity: Quantity): Sized => {
-    const values = Float64Array.from(around, ({ means }) => quantity.field(means, VALUE))
+  const valuesOf = ({ field }: Quantity): Float64Array =>
+    Float64Array.from(around, ({ means }) => field(means, VALUE))
       .filter(Number.isFinite)
       .sort();
+  const sized = (quantity: Quantity): Sized => {
+    const values = valuesOf(quantity);
     return {
       ...quantity,
       size:
@@ -87,7 +89,9 @@ export function proposeDesign(
 
   if (goal.objective) {
     const ranked = rankRuns(knowledge, box, goal.objective, runs);
-    const aim = ranked[0] && { objective: sized(goal.objective), best: ranked[0].value };
+    // Until a run is feasible, any feasible design improves on the worst that the box holds.
+    const best = ranked[0]?.value ?? valuesOf(goal.objective).at(-1) ?? 0;
+    const aim = { objective: sized(goal.objective), best };
     const found = search(
       [],
       constraints,
