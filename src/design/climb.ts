@@ -1,7 +1,6 @@
-import { clamp, maximise, type Objective, type Optimum } from "../gp/lbfgs.js";
+import { type Bounds, clamp, maximise, type Objective, type Optimum } from "../gp/lbfgs.js";
 import { concat, type Matrix, matrix, type Random, row, sobolPoints } from "../linalg/index.js";
 import type { Graded } from "./belief.js";
-import type { Box } from "./box.js";
 import type { Criterion } from "./criteria.js";
 
 /** The search's first step is about 1 in its own units, which are the box's over this. */
@@ -14,8 +13,8 @@ const NEAR = { distances: [0.2, 0.05, 0.01, 0.001], count: 12 };
 /** Designs lie on a grid this fine, so that rounding errors do not grow from one to the next. */
 const GRID = 2 ** 20;
 
-function stacked(points: readonly Float64Array[]): Matrix {
-  return matrix(points.length, points[0].length, concat(...points));
+export function stacked(points: readonly Float64Array[]): Matrix {
+  return matrix(points.length, points[0]?.length ?? 0, concat(...points));
 }
 
 function best(
@@ -39,29 +38,40 @@ function best(
  */
 export function findPeaks(
   stages: readonly Criterion[],
-  box: Box,
+  bounds: Bounds,
   leaders: readonly Float64Array[],
   random: Random,
 ): Float64Array[] {
-  const [size, criterion] = [box.names.length, stages[0]];
-  const scattered = sobolPoints(Math.min(1024, 128 * size), size, random);
+  const [size, criterion] = [bounds.lower.length, stages[0]];
+  const scattered = sobolPoints(
+    Math.ceil(
+      Math.min(1024, 128 * size) *
+        Math.max(...bounds.upper.map((end, axis) => end - bounds.lower[axis])) || 1,
+    ),
+    size,
+    random,
+  );
   const near = leaders.flatMap((leader) =>
     NEAR.distances.flatMap((distance) =>
       Array.from({ length: NEAR.count }, () => leader.map((x) => x + distance * random.normal())),
     ),
   );
-  const inside = (point: Float64Array): Float64Array => clamp(point, box.bounds);
+  const inside = (point: Float64Array): Float64Array => clamp(point, bounds);
+  const stretched = (unit: Float64Array): Float64Array =>
+    unit.map(
+      (share, axis) => bounds.lower[axis] + share * (bounds.upper[axis] - bounds.lower[axis]),
+    );
   const starts = [
     ...best(
       criterion,
-      Array.from({ length: scattered.rows }, (_, i) => inside(row(scattered, i))),
+      Array.from({ length: scattered.rows }, (_, i) => stretched(row(scattered, i))),
       STARTS.scattered,
     ),
     ...best(criterion, near.map(inside), STARTS.near),
   ];
   const peaks = stages.reduce(
     (from, stage) =>
-      climbTogether(stage, box, from)
+      climbTogether(stage, bounds, from)
         .sort((a, b) => (Math.abs(a.value - b.value) > 1e-4 ? b.value - a.value : 0))
         .map(({ x }) => x.map((value) => value / ZOOM)),
     starts,
@@ -72,7 +82,7 @@ export function findPeaks(
 /** Runs the searches in step, so that one prediction serves a point of each. */
 function climbTogether(
   criterion: Criterion,
-  { bounds }: Box,
+  bounds: Bounds,
   starts: readonly Float64Array[],
 ): Optimum[] {
   const zoomed = (point: Float64Array): Float64Array => point.map((x) => ZOOM * x);

@@ -30,6 +30,12 @@ export interface Sized extends Quantity {
   readonly blur?: number;
 }
 
+/** An objective, with the value to beat. */
+export interface Aim {
+  readonly objective: Sized;
+  readonly best: number;
+}
+
 /** No standard deviation counts as less than this share of a size, so that a certain bound is a steep slope and not a cliff. */
 const LEAST_SD = { modelled: 1e-9, certain: 1e-5 };
 
@@ -62,7 +68,7 @@ export function improvement(
   knowledge: Knowledge,
   box: Box,
   constraints: readonly Sized[],
-  aim?: { objective: Sized; best: number },
+  aim?: Aim,
 ): Criterion {
   return (points, gradients) =>
     outlooksAt(knowledge, box, points, gradients).map((outlook) =>

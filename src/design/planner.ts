@@ -1,5 +1,6 @@
 import { sum } from "../linalg/index.js";
 import { tableOf } from "../table/table.js";
+import { hasStalled } from "./basins.js";
 import { judge, learn, learnSuccess, tablesOf } from "./evidence.js";
 import { chooseLevel } from "./fidelity.js";
 import { openingDesign, openingSizes } from "./opening.js";
@@ -75,7 +76,15 @@ export class Planner {
       };
     }
     const { knowledge, successes } = this.#learned;
-    const runs = judge(problem, tables[top]).map(({ values, feasible }) => ({
+    const judged = judge(problem, tables[top]);
+    const guided = history.filter(({ level }) => level === top).length - this.#sizes[top];
+    const objectives = judged
+      .filter(({ feasible }) => feasible)
+      .map(({ objective }) => objective)
+      .filter(Number.isFinite);
+    // A search that has settled spends three runs in four on other basins.
+    const elsewhere = guided > box.names.length + 4 && all.length % 4 > 0 && hasStalled(objectives);
+    const runs = judged.map(({ values, feasible }) => ({
       point: box.coordinates(values),
       feasible,
     }));
@@ -83,7 +92,7 @@ export class Planner {
       box.coordinates(box.names.map((name) => design[name])),
     );
     const point = proposeDesign(
-      { knowledge, box, goal, runs, taken, successes },
+      { knowledge, box, goal, runs, taken, successes, elsewhere },
       settings.seed * 2 ** 20 + all.length,
     );
     return at(chooseLevel(knowledge.model, box, point, costs), point);

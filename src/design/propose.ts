@@ -1,10 +1,13 @@
+import type { Bounds } from "../gp/lbfgs.js";
 import { VALUE } from "../gp/sites.js";
-import { matrix, Random, sobolPoints, vector } from "../linalg/index.js";
+import { Random, sobolPoints, vector } from "../linalg/index.js";
 import { assemblyOf, type Model } from "../surrogate/model.js";
-import { type Knowledge, outlooksAt } from "./belief.js";
+import { basinHeads, boundsAround, type Placed, partedFrom, type Terrain } from "./basins.js";
+import { type Knowledge, type Outlook, outlooksAt } from "./belief.js";
 import type { Box } from "./box.js";
-import { findPeaks } from "./climb.js";
+import { findPeaks, stacked } from "./climb.js";
 import {
+  type Aim,
   apartFrom,
   type Criterion,
   improvement,
@@ -26,6 +29,8 @@ export interface Situation {
   readonly taken: readonly Float64Array[];
   /** Predicts 1 where runs succeed and −1 where they fail, once any has. */
   readonly successes?: Model;
+  /** Whether to work on the best other basin that still promises something, if there is one. */
+  readonly elsewhere?: boolean;
 }
 
 /** How many of the best runs the search looks closely around. */
@@ -35,93 +40,143 @@ const BLURS = [1e-2, 3e-4, 0];
 /** A design this near a finished one, in every coordinate, would only repeat it. */
 const SAME = 4e-6;
 
+/** How many basins are told apart, and the least share of the way down to the best one that a step in another must promise. */
+const BASINS = { count: 5, promise: 3e-3 };
+
 /** The design with the greatest expected improvement or, with no objective, that most improves the model. */
-export function proposeDesign(
-  { knowledge, box, goal, runs, taken, successes }: Situation,
-  seed: number,
-): Float64Array {
-  const random = new Random(seed);
-  const around = outlooksAt(
-    knowledge,
-    box,
-    sobolPoints(32, box.names.length, new Random(0)),
-    false,
-  );
-  const valuesOf = ({ field }: Quantity): Float64Array =>
-    Float64Array.from(around, ({ means }) => field(means, VALUE))
+export function proposeDesign(situation: Situation, seed: number): Float64Array {
+  const search = new Search(situation, seed);
+  const { objective } = situation.goal;
+  return (objective && search.improve(objective)) ?? search.learn();
+}
+
+class Search {
+  readonly #situation: Situation;
+  readonly #seed: number;
+  readonly #random: Random;
+  readonly #scattered: readonly Outlook[];
+  readonly #constraints: readonly Sized[];
+  /** Those on the variables alone. */
+  readonly #certain: readonly Sized[];
+  readonly #common: readonly Criterion[];
+
+  constructor(situation: Situation, seed: number) {
+    const { knowledge, box, goal, taken, successes } = situation;
+    this.#situation = situation;
+    this.#seed = seed;
+    this.#random = new Random(seed);
+    this.#scattered = outlooksAt(
+      knowledge,
+      box,
+      sobolPoints(32, box.names.length, new Random(0)),
+      false,
+    );
+    this.#constraints = goal.constraints.map((constraint) => this.#sized(constraint));
+    this.#certain = this.#constraints.filter(({ outputs }) => outputs.length === 0);
+    this.#common = [
+      apartFrom(taken, correlationLengths(knowledge.model, box)),
+      ...(successes ? [success(successes, box)] : []),
+    ];
+  }
+
+  /** A quantity's values over the box, in order. */
+  #spread({ field }: Quantity): Float64Array {
+    return Float64Array.from(this.#scattered, ({ means }) => field(means, VALUE))
       .filter(Number.isFinite)
       .sort();
-  const sized = (quantity: Quantity): Sized => {
-    const values = valuesOf(quantity);
-    return {
-      ...quantity,
-      size:
-        values[Math.floor(0.75 * values.length)] - values[Math.floor(0.25 * values.length)] ||
-        Math.abs(values[0]) ||
-        1,
-    };
-  };
-  const constraints = goal.constraints.map(sized);
-  const common = [
-    apartFrom(taken, correlationLengths(knowledge.model, box)),
-    ...(successes ? [success(successes, box)] : []),
-  ];
-  const isNew = (point: Float64Array): boolean =>
-    runs.every((run) => point.some((x, axis) => Math.abs(x - run.point[axis]) > SAME));
-  const certain = constraints.filter(({ outputs }) => outputs.length === 0);
-  const isAllowed = (point: Float64Array): boolean => isFeasible(certain, box.values(point));
-  const search = (
-    main: Criterion[],
-    limits: readonly Sized[],
-    leaders: readonly Float64Array[],
-    aim?: { objective: Sized; best: number },
-  ): Float64Array[] => {
-    const stages = (limits.length > 0 ? BLURS : [0]).map((blur) => {
+  }
+
+  #sized(quantity: Quantity): Sized {
+    const values = this.#spread(quantity);
+    const [low, high] = [0.25, 0.75].map((share) => values[Math.floor(share * values.length)]);
+    return { ...quantity, size: high - low || Math.abs(low) || 1 };
+  }
+
+  #stages(main: readonly Criterion[], limits: readonly Sized[], aim?: Aim): Criterion[] {
+    const { knowledge, box } = this.#situation;
+    return (limits.length > 0 ? BLURS : [0]).map((blur) => {
       const blurred = limits.map((limit) => ({ ...limit, blur }));
       return together([
         ...main,
         ...(aim || limits.length > 0 ? [improvement(knowledge, box, blurred, aim)] : []),
-        ...common,
+        ...this.#common,
       ]);
     });
-    return findPeaks(stages, box, leaders, random);
-  };
-
-  if (goal.objective) {
-    const ranked = rankRuns(knowledge, box, goal.objective, runs);
-    // Until a run is feasible, any feasible design improves on the worst that the box holds.
-    const best = ranked[0]?.value ?? valuesOf(goal.objective).at(-1) ?? 0;
-    const aim = { objective: sized(goal.objective), best };
-    const found = search(
-      [],
-      constraints,
-      ranked.slice(0, LEADERS).map(({ point }) => point),
-      aim,
-    ).find((point) => isNew(point) && isAllowed(point));
-    if (found) return found;
   }
-  const peaks = search(
-    [varianceReduction(knowledge.model, box, seed)],
-    goal.objective ? certain : constraints,
-    [],
-  );
-  return peaks.find(isAllowed) ?? peaks[0];
-}
 
-/** The feasible runs, best first, by the model's means, which a lucky error does not flatter. */
-function rankRuns(
-  knowledge: Knowledge,
-  box: Box,
-  objective: Quantity,
-  runs: Situation["runs"],
-): { point: Float64Array; value: number }[] {
-  const points = runs.filter(({ feasible }) => feasible).map(({ point }) => point);
-  const stack = matrix(points.length, box.names.length);
-  for (const [i, point] of points.entries()) stack.data.set(point, i * stack.cols);
-  return outlooksAt(knowledge, box, stack, false)
-    .map(({ point, means }) => ({ point, value: objective.field(means, VALUE) }))
-    .filter(({ value }) => Number.isFinite(value))
-    .sort((a, b) => a.value - b.value);
+  #isAllowed(point: Float64Array): boolean {
+    return isFeasible(this.#certain, this.#situation.box.values(point));
+  }
+
+  /** The highest peak that is allowed and has not been run, with its expected improvement. */
+  #bestNew(
+    aim: Aim,
+    bounds: Bounds,
+    leaders: readonly Placed[],
+  ): { point: Float64Array; promise: number } | undefined {
+    const stages = this.#stages([], this.#constraints, aim);
+    const isNew = (point: Float64Array): boolean =>
+      this.#situation.runs.every((run) =>
+        point.some((x, axis) => Math.abs(x - run.point[axis]) > SAME),
+      );
+    const point = findPeaks(
+      stages,
+      bounds,
+      leaders.map((leader) => leader.point),
+      this.#random,
+    ).find((peak) => isNew(peak) && this.#isAllowed(peak));
+    return (
+      point && {
+        point,
+        promise:
+          aim.objective.size *
+          Math.exp(stages[stages.length - 1](stacked([point]), false)[0].value),
+      }
+    );
+  }
+
+  improve(quantity: Quantity): Float64Array | undefined {
+    const { knowledge, box, runs, elsewhere } = this.#situation;
+    const objective = this.#sized(quantity);
+    const terrain: Terrain = (points) =>
+      points.length === 0
+        ? []
+        : outlooksAt(knowledge, box, stacked(points), false).map(({ means }) =>
+            objective.field(means, VALUE),
+          );
+    // Runs are ranked by the model's means, which a lucky error does not flatter.
+    const points = runs.filter(({ feasible }) => feasible).map(({ point }) => point);
+    const ranked = terrain(points)
+      .map((value, k) => ({ point: points[k], value }))
+      .filter(({ value }) => Number.isFinite(value))
+      .sort((a, b) => a.value - b.value);
+
+    const heads = elsewhere ? basinHeads(ranked, terrain, BASINS.count) : [];
+    for (const [k, head] of heads.entries()) {
+      const found =
+        k > 0 &&
+        this.#bestNew({ objective, best: head.value }, boundsAround(head.point, box.bounds), [
+          head,
+        ]);
+      if (!found || found.promise < BASINS.promise * (head.value - heads[0].value)) continue;
+      const step = { point: found.point, value: terrain([found.point])[0] };
+      if (heads.slice(0, k).every((better) => partedFrom(better, [step], terrain).length > 0))
+        return found.point;
+    }
+    // Until a run is feasible, any feasible design improves on the worst that the box holds.
+    const best = ranked[0]?.value ?? this.#spread(objective).at(-1) ?? 0;
+    return this.#bestNew({ objective, best }, box.bounds, ranked.slice(0, LEADERS))?.point;
+  }
+
+  learn(): Float64Array {
+    const { knowledge, box, goal } = this.#situation;
+    const stages = this.#stages(
+      [varianceReduction(knowledge.model, box, this.#seed)],
+      goal.objective ? this.#certain : this.#constraints,
+    );
+    const peaks = findPeaks(stages, box.bounds, [], this.#random);
+    return peaks.find((peak) => this.#isAllowed(peak)) ?? peaks[0];
+  }
 }
 
 /** A long length scale would keep runs apart over the whole box, so none counts as longer than this share of it. */

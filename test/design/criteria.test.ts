@@ -129,7 +129,7 @@ describe("on a model", () => {
 
   test("the search does better than the best of 4,096 scattered points", async () => {
     const criterion = await criterionFor({ minimize: "y", constraints: ["z >= 3"] }, -0.3);
-    const [peak] = findPeaks([criterion], box, [], new Random(1));
+    const [peak] = findPeaks([criterion], box.bounds, [], new Random(1));
     const scattered = criterion(sobolPoints(4096, 2), false).map(({ value }) => value);
     expect(at(criterion, peak).value).toBeGreaterThan(Math.max(...scattered));
   });
