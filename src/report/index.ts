@@ -15,3 +15,4 @@ export {
   rhoFigure,
 } from "./figures/structure.js";
 export { type ReportOptions, reportHtml } from "./page.js";
+export { convergenceFigure } from "./study.js";

@@ -1,0 +1,86 @@
+import { basename, dirname, isAbsolute, join, resolve } from "node:path";
+import * as z from "zod";
+import { studyLevels } from "../../design/optimize.js";
+import { type Problem, poseProblem } from "../../design/problem.js";
+import { LEVEL, levelList, STUDY } from "../../design/study-options.js";
+import { AerokrigError } from "../../errors.js";
+import { COUNT, expecting, invalidOption, readOptions } from "../../surrogate/options.js";
+import { readJson } from "../model-file.js";
+import { readTable } from "../read-table.js";
+
+/** Timers count milliseconds in 31 bits. */
+const LONGEST_TIMEOUT = 2_000_000;
+/** With any of these, one submission is not one job that can be found by its name. */
+const RESERVED = /^(-[JaWMD]|--(job-name|array|wait|wrap|clusters?|chdir|test-only)(=|$))/;
+
+const word = z.string().refine((text) => !text.includes("\0"));
+
+const COMMAND_LEVEL = {
+  command: expecting(
+    'a list of a program and its arguments, such as ["python3", "solve.py"]',
+    z.array(word).refine(([program]) => Boolean(program)),
+  ).optional(),
+  ...LEVEL,
+  table: expecting("the path of a file or folder", z.string().min(1)).optional(),
+  timeout: expecting(
+    `a number of seconds above 0, and at most ${LONGEST_TIMEOUT}`,
+    z.number().positive().max(LONGEST_TIMEOUT),
+  ).optional(),
+  sbatch: expecting('a list of options, such as ["--time=30"]', z.array(word)).optional(),
+};
+
+const STUDY_FILE = STUDY.extend({
+  levels: levelList(COMMAND_LEVEL),
+  parallel: COUNT.default(1),
+  executor: expecting('"local" or "slurm"', z.enum(["local", "slurm"])).default("local"),
+});
+
+/** A study file, checked and with its tables read. */
+export interface StudyFile
+  extends Pick<z.output<typeof STUDY_FILE>, "levels" | "parallel" | "executor"> {
+  readonly problem: Problem;
+  /** Where commands run, as an absolute path. */
+  readonly folder: string;
+  /** The file's name without `.json`. */
+  readonly name: string;
+  readonly paths: Readonly<Record<"journal" | "runs" | "model" | "report", string>>;
+}
+
+export async function readStudyFile(
+  path: string,
+  onWarning: (message: string) => void,
+): Promise<StudyFile> {
+  const content = await readJson(
+    path,
+    (cause) => new AerokrigError("invalid-option", `${path}: this is not valid JSON: ${cause}.`),
+  );
+  const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
+  try {
+    const { levels, parallel, executor, ...settings } = readOptions(STUDY_FILE, content);
+    const reserved = levels.flatMap(({ sbatch = [] }) => sbatch).find((one) => RESERVED.test(one));
+    if (reserved !== undefined)
+      throw invalidOption(
+        `The sbatch option "${reserved}" would keep the study from following its jobs. Leave it out.`,
+      );
+    const read = await Promise.all(
+      levels.map(async ({ command, cost, table }) => ({
+        cost,
+        table: table === undefined ? undefined : await readTable(beside(table), { onWarning }),
+        isRun: command !== undefined,
+      })),
+    );
+    const problem = await poseProblem({ ...settings, levels: studyLevels(read, "command") });
+    const name = basename(path).replace(/(?<=.)\.json$/i, "");
+    const paths = {
+      journal: beside(`${name}.journal.jsonl`),
+      runs: beside(`${name}.runs`),
+      model: beside(`${name}.model.json`),
+      report: beside(`${name}.report.html`),
+    };
+    return { problem, levels, parallel, executor, folder: resolve(dirname(path)), name, paths };
+  } catch (error) {
+    throw error instanceof AerokrigError
+      ? new AerokrigError(error.code, `${path}: ${error.message}`)
+      : error;
+  }
+}
