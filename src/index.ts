@@ -1,4 +1,6 @@
+export { type CalibrateOptions, type Calibration, calibrate } from "./design/calibrate.js";
 export { type Optimized, type OptimizeOptions, optimize } from "./design/optimize.js";
+export { type SampleOptions, sample } from "./design/sample.js";
 export { createStudy, loadStudy, type Study } from "./design/study.js";
 export type { StudyOptions } from "./design/study-options.js";
 export { type SuggestOptions, suggest } from "./design/suggest.js";

@@ -2,16 +2,30 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { AerokrigError } from "../errors.js";
+import { addCalibrate } from "./calibrate.js";
 import { addFit } from "./fit.js";
+import { addOptimize } from "./optimize.js";
 import { addPredict } from "./predict.js";
 import { addReport } from "./report.js";
+import { addSample } from "./sample.js";
+import { addSuggest } from "./suggest.js";
 import { addTable } from "./table.js";
 import { tell } from "./terminal.js";
 import { addValidate } from "./validate.js";
 
 // Whatever is imported above loads before `--help` can answer. So a command's file imports the
 // library inside its action, and only types at the top.
-const COMMANDS = [addFit, addPredict, addValidate, addReport, addTable];
+const COMMANDS = [
+  addFit,
+  addPredict,
+  addValidate,
+  addReport,
+  addTable,
+  addSample,
+  addSuggest,
+  addOptimize,
+  addCalibrate,
+];
 
 const STATUS = { done: 0, otherFault: 1, usersFault: 2 };
 
