@@ -37,22 +37,18 @@ export async function report(): Promise<void> {
       Math.round(Math.max(...times)),
     ];
     printTable(
-      [
-        `From a slider step to the painted frame, ${withMean.length} steps`,
-        "Median ms",
-        "Worst ms",
-      ],
+      ["From a slider step to the painted frame", "Median ms", "Worst ms"],
       [
         row(
-          "Every figure, with the contour of the mean",
+          "The slices, their bands and the prediction",
+          [...withMean, ...withSd].map(([step]) => step),
+        ),
+        row(
+          "Everything in full, with the contour of the mean",
           withMean.map(([, all]) => all),
         ),
         row(
-          "With the contour of the uncertainty: the others",
-          withSd.map(([quick]) => quick),
-        ),
-        row(
-          "With the contour of the uncertainty: that too",
+          "Everything in full, with that of the uncertainty",
           withSd.map(([, all]) => all),
         ),
       ],
@@ -62,7 +58,7 @@ export async function report(): Promise<void> {
   }
 }
 
-/** For each step, the milliseconds until the explorer has followed, and until any slow figure has too. */
+/** For each step, the milliseconds until it is drawn, and until the slider has rested and all is complete. */
 async function moveSliders(page: Page, stride: number): Promise<number[][]> {
   const times: number[][] = [];
   for (const slider of await page.locator(".explorer [type=range]").all()) {

@@ -11,14 +11,17 @@ export function rowsOf(count, dimensions, seed, row) {
   );
 }
 
+/** The noise keeps the bands far wider than any rounding. */
 function wing(bias) {
+  const random = new Random(9);
   return ([a, r, c]) => ({
     alpha: 10 * a,
     Re: 10 ** (5 + 2 * r),
     camber: 0.06 * c,
     Mach: 0.3,
-    CL: (1 + bias) * Math.sin(1.5 * a) + 0.3 * c + 0.05 * r + bias * c * a,
-    CD: 0.01 * Math.exp(a * a - 0.8 * r + 0.1 * c + bias),
+    CL:
+      (1 + bias) * Math.sin(1.5 * a) + 0.3 * c + 0.05 * r + bias * c * a + 0.02 * random.uniform(),
+    CD: 0.01 * Math.exp(a * a - 0.8 * r + 0.1 * c + bias + 0.05 * random.uniform()),
   });
 }
 

@@ -6,6 +6,7 @@ import { expectClose } from "../support/tolerance.js";
 import { fieldModel, predictedAlong, rowsOf, traces, wideModel, wingModel } from "./explored.js";
 
 const TOLERANCE = 1e-8;
+const model = await wingModel();
 
 async function explore(model) {
   const { page, problems, close } = await openReport(await reportHtml(model));
@@ -36,7 +37,6 @@ async function explore(model) {
 
 describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 }, () => {
   test("sliders and typed values move the curves and bands to what predict gives", async () => {
-    const model = await wingModel();
     const { root, slider, box, drawn, problems } = await explore(model);
     const expectAt = async (at) => {
       const figure = await drawn("slices");
@@ -49,6 +49,9 @@ describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 },
           expectClose(traces(figure, "band", level)[k].y, expected.band, TOLERANCE);
         }
       }
+      expect(await root.locator("[data-view=contour] .contourfill path").count()).toBeGreaterThan(
+        3,
+      );
       const { CL, CL_sd } = model.at(at);
       const shown = Number(
         (await root.locator(".explorer-readout b").first().textContent()).replace("−", "-"),
@@ -60,6 +63,7 @@ describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 },
     await expectAt({ alpha: 5, Re: 1e6, camber: 0.03, Mach: 0.3 });
 
     await slider("alpha").fill("48");
+    await expectAt({ alpha: 2, Re: 1e6, camber: 0.03, Mach: 0.3 });
     await slider("Re").fill("0");
     await box("camber").fill("0.0123");
     await box("camber").press("Enter");
@@ -78,8 +82,35 @@ describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 },
     expect(problems).toEqual([]);
   });
 
+  test("while a slider moves, the drawn curves are already predictions", async () => {
+    const { root, slider } = await explore(model);
+    const outlines = () =>
+      root
+        .locator("[data-view=slices] .scatterlayer .js-fill")
+        .evaluateAll((paths) => paths.map((path) => path.getAttribute("d")));
+    const before = await outlines();
+    const draft = await slider("camber").evaluate(async (range) => {
+      range.value = "240";
+      range.dispatchEvent(new Event("input"));
+      while (document.querySelector("[aria-busy] > .explorer"))
+        await new Promise((resume) => setTimeout(resume));
+      const plot = document.querySelector("[data-view=slices]");
+      return {
+        data: JSON.parse(JSON.stringify(plot.data)),
+        drawn: plot.querySelectorAll(".scatterlayer .trace").length,
+        outline: plot.querySelector(".scatterlayer .js-fill").getAttribute("d"),
+      };
+    });
+    const [{ x, y }] = traces(draft, "mean", 1);
+    const expected = predictedAlong(model, "CL", { Re: 1e6, camber: 0.06, Mach: 0.3 }, "alpha", x);
+    expectClose(y, expected.mean, TOLERANCE);
+    expectClose(traces(draft, "band", 1)[0].y, expected.band, TOLERANCE);
+    expect(draft.drawn).toBe(draft.data.length);
+    expect(draft.outline).toMatch(/^M/);
+    expect(before).not.toContain(draft.outline);
+  });
+
   test("lists choose the output, the contour and the sweep", async () => {
-    const model = await wingModel();
     const { slider, choose, drawn, problems } = await explore(model);
     await choose("output", "CD");
     await choose("show", "uncertainty");
@@ -109,13 +140,13 @@ describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 },
   });
 
   test("with many outputs, their profile follows the sliders", async () => {
-    const model = await fieldModel();
-    const { slider, drawn, problems } = await explore(model);
+    const field = await fieldModel();
+    const { slider, drawn, problems } = await explore(field);
     await slider("b").fill("180");
-    const predicted = model.at({ a: 0.5, b: 0.75 });
+    const predicted = field.at({ a: 0.5, b: 0.75 });
     expectClose(
       traces(await drawn("profile"), "mean")[0].y,
-      model.outputs.map((name) => predicted[name]),
+      field.outputs.map((name) => predicted[name]),
       TOLERANCE,
     );
     expect(problems).toEqual([]);

@@ -34,7 +34,7 @@ function expectSlices(model, output, point, inputs) {
       expect(band.x).toEqual([...line.x, ...line.x.toReversed()]);
     }
   }
-  expectClose(traces(figure, "point")[0].y, [model.at(point)[output]], TOLERANCE);
+  expectClose(traces(figure, "markers")[0].y.at(-1), model.at(point)[output], TOLERANCE);
 }
 
 describe("slices", () => {
@@ -93,13 +93,18 @@ describe("slices", () => {
   });
 
   test("show a training row that they pass through, and none far away", () => {
-    for (const [level, rows] of [CHEAP, FINE].entries()) {
+    for (const rows of [CHEAP, FINE]) {
       const { CL, CD, ...point } = rows[5];
-      const [near] = traces(sliceFigure(wing, { inputs: ["camber"], at: point }), "rows", level);
-      expectClose([near.x[0], near.y[0]], [point.camber, CL], TOLERANCE);
+      const [near] = traces(sliceFigure(wing, { inputs: ["camber"], at: point }), "markers");
+      const own = near.x.findIndex((camber) => Math.abs(camber - point.camber) < 1e-9);
+      expectClose(near.y[own], CL, TOLERANCE);
+      expect(near.text[own]).toMatch(/ 6<br>CL/);
       for (const camber of near.x)
         expect(
-          Math.abs(rows.find((row) => Math.abs(row.camber - camber) < 1e-9).alpha - point.alpha),
+          Math.abs(
+            [...CHEAP, ...FINE].find((row) => Math.abs(row.camber - camber) < 1e-9).alpha -
+              point.alpha,
+          ),
         ).toBeLessThan(1);
     }
   });
@@ -109,7 +114,7 @@ describe("slices", () => {
       rowsOf(30, 1, 7, ([x]) => ({ x, y: x * x })),
       { inputs: ["x"], outputs: ["y"] },
     );
-    expect(traces(sliceFigure(model), "rows")[0].x).toHaveLength(30);
+    expect(traces(sliceFigure(model), "markers")[0].x.slice(0, -1)).toHaveLength(30);
     expect(() => contourFigure(model)).toThrow(/needs two inputs/);
     expect(() => sweepFigure(model)).toThrow(/two different outputs/);
   });

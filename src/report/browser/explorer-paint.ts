@@ -13,7 +13,7 @@ const AT_ONCE = {
   frame: { duration: 0, redraw: false },
 };
 
-/** Draws some scatter traces again, and nothing else. */
+/** Draws some traces again, and nothing else. It would erase any that is not a scatter trace. */
 function redrawTraces(plot: HTMLElement, data: Figure["data"], traces: number[]): Promise<unknown> {
   // Plotly draws as it fires this event, but settles a frame later, or rejects with nothing if overtaken.
   return new Promise<void>((resolve, reject) => {
@@ -42,7 +42,7 @@ export function painter(plot: HTMLElement): (figure: Figure, keepLayout: boolean
     drawnTraces = traces;
     if (
       (keepLayout || wantedLayout === drawnLayout) &&
-      changed.every((k) => data[k].type === "scatter")
+      (changed.length === 0 || data.every(({ type }) => type === "scatter"))
     ) {
       if (changed.length > 0) await redrawTraces(plot, data, changed);
       return;

@@ -5,8 +5,8 @@ import { expecting, readOptions } from "../../../surrogate/options.js";
 import { type Figure, figure, plain } from "../../figure.js";
 import { levelName } from "../../modelled.js";
 import { indexIn } from "../../subject.js";
-import { beyond, currentPoint, rangedAxis, reachOf, shade } from "./marks.js";
-import { nearbyTraces } from "./nearby.js";
+import { beyond, rangedAxis, reachOf, shade } from "./marks.js";
+import { markersAround } from "./nearby.js";
 import { type Curve, curvesOn, gridThrough } from "./predictions.js";
 import {
   movable,
@@ -104,11 +104,7 @@ export function contourFigure(model: Model, options: ContourOptions = {}): Figur
   const where = model.summary.levels.length > 1 ? ` at ${levelName(model, level)}` : "";
   return figure(
     `${name}: ${show === "mean" ? "mean" : "standard deviation"}${where}`,
-    [
-      surface,
-      ...nearbyTraces(model, output, point, [across, up]),
-      currentPoint(point[across.axis], point[up.axis]),
-    ],
+    [surface, markersAround(model, output, point, [across, up], point[up.axis])],
     {
       xaxis: rangedAxis(across.name, reachOf(across), across.log, {
         showgrid: false,

@@ -51,6 +51,9 @@ export function band(
   };
 }
 
+/** How the current point looks. */
+export const CURRENT = { color: PALETTE.ink, symbol: "diamond", size: 10 } as const;
+
 export function currentPoint(x: number, y: number): Part & { y: number[] } {
   return {
     type: "scatter",
@@ -60,12 +63,7 @@ export function currentPoint(x: number, y: number): Part & { y: number[] } {
     y: [y],
     showlegend: false,
     hoverinfo: "skip",
-    marker: {
-      color: PALETTE.ink,
-      symbol: "diamond",
-      size: 10,
-      line: { color: "white", width: 1.2 },
-    },
+    marker: { ...CURRENT, line: { color: "white", width: 0.8 } },
   };
 }
 

@@ -3,6 +3,8 @@ import { assemblyOf, type Model } from "../../../surrogate/model.js";
 import { storedRows } from "../../../surrogate/stored-rows.js";
 import { levelColour, plain } from "../../figure.js";
 import { placeIn } from "../../subject.js";
+import { figures } from "../../text.js";
+import { CURRENT, type Part } from "./marks.js";
 import { type Dimension, dimensionsOf, influence, levelsOf, shareOf, varies } from "./space.js";
 
 /**
@@ -34,13 +36,22 @@ function nearest(distance: Float64Array): number[] {
   return Array.from({ length: count }, (_, k) => within[Math.floor((k * within.length) / count)]);
 }
 
-/** Markers for the training rows near a slice along one input, or a contour over two: a trace a level. */
-export function nearbyTraces(
+interface Marker {
+  readonly x: number;
+  readonly y: number;
+  readonly text: string;
+  readonly color: string;
+  readonly symbol: string;
+  readonly size: number;
+  readonly opacity: number;
+}
+
+function nearbyRows(
   model: Model,
   output: number,
   point: readonly number[],
   free: readonly Dimension[],
-): (Record<string, unknown> & { y: (number | null)[] })[] {
+): Marker[] {
   const assembly = assemblyOf(model);
   const [name, weights, count] = [
     model.outputs[output],
@@ -65,28 +76,51 @@ export function nearbyTraces(
         squares[row] += weights[dimension.axis] * (shares[row] - centre) ** 2;
     }
     const distance = squares.map(Math.sqrt);
-    const rows = nearest(distance);
-    // Plotly drops a trace that has no points, and could not then move it without a full redraw.
-    const pick = (column: string): (number | null)[] =>
-      rows.length > 0 ? rows.map((row) => table[column][row]) : [null];
     const [isTop, place] = [level === count - 1, placeIn(assembly.record.levels[level].files)];
-    return {
-      type: "scatter",
-      mode: "markers",
-      meta: { role: "rows", level },
-      x: pick(free[0].name),
-      y: pick(free[1]?.name ?? name),
-      customdata: pick(name),
-      text: rows.map((row) => plain(place(lines[row]))),
-      hovertemplate: `%{text}<br>${plain(name)} %{customdata:.5~g}<extra></extra>`,
-      showlegend: false,
-      marker: {
-        color: levelColour(level, count),
-        size: isTop ? 7 : 5,
-        symbol: isTop ? "circle" : "square",
-        opacity: rows.map((row) => 1 - (0.7 * distance[row]) / NEAR),
-        line: { color: "white", width: 0.8 },
-      },
-    };
+    return nearest(distance).map((row) => ({
+      x: table[free[0].name][row],
+      y: table[free[1]?.name ?? name][row],
+      text: `${plain(place(lines[row]))}<br>${plain(name)} ${figures(table[name][row], 5)}`,
+      color: levelColour(level, count),
+      symbol: isTop ? "circle" : "square",
+      size: isTop ? 7 : 5,
+      opacity: 1 - (0.7 * distance[row]) / NEAR,
+    }));
   });
+}
+
+/**
+ * The training rows near a slice along one input or a contour over two, and last the point itself,
+ * at `height`. They share a trace, since each trace adds a millisecond to a redraw.
+ */
+export function markersAround(
+  model: Model,
+  output: number,
+  point: readonly number[],
+  free: readonly Dimension[],
+  height: number,
+): Part & { y: number[] } {
+  const markers = [
+    ...nearbyRows(model, output, point, free),
+    { ...CURRENT, x: point[free[0].axis], y: height, text: "the current point", opacity: 1 },
+  ];
+  const each = <Key extends keyof Marker>(key: Key): Marker[Key][] =>
+    markers.map((marker: Marker) => marker[key]);
+  return {
+    type: "scatter",
+    mode: "markers",
+    meta: { role: "markers" },
+    x: each("x"),
+    y: each("y"),
+    text: each("text"),
+    hovertemplate: "%{text}<extra></extra>",
+    showlegend: false,
+    marker: {
+      color: each("color"),
+      symbol: each("symbol"),
+      size: each("size"),
+      opacity: each("opacity"),
+      line: { color: "white", width: 0.8 },
+    },
+  };
 }

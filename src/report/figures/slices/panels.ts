@@ -7,7 +7,6 @@ import { indexIn } from "../../subject.js";
 import {
   band,
   beyond,
-  currentPoint,
   levelLine,
   type Part,
   rangedAxis,
@@ -15,7 +14,7 @@ import {
   shade,
   steadyAxis,
 } from "./marks.js";
-import { nearbyTraces } from "./nearby.js";
+import { markersAround } from "./nearby.js";
 import {
   type Curve,
   curvesOn,
@@ -100,7 +99,6 @@ export function slicesWithSteps(model: Model, options: SliceOptions, steps: numb
   ]);
   const panels = sliced.map((dimension, k) => [
     ...curves[k].map((curve) => band(model, xs[k], curve, () => log)),
-    ...nearbyTraces(model, output, point, [dimension]),
     ...curves[k].map(({ level, mean, sd }) => ({
       ...levelLine(model, level),
       x: xs[k],
@@ -109,7 +107,7 @@ export function slicesWithSteps(model: Model, options: SliceOptions, steps: numb
       hovertemplate: "%{y:.5~g}, sd %{customdata:.2~g}, at %{x:.5~g}<extra></extra>",
       showlegend: k === 0 && model.summary.levels.length > 1,
     })),
-    currentPoint(point[dimension.axis], (here.at(-1) as Curve).mean[0]),
+    markersAround(model, output, point, [dimension], (here.at(-1) as Curve).mean[0]),
   ]);
 
   const support = supportOf(model, [output]);
@@ -117,10 +115,7 @@ export function slicesWithSteps(model: Model, options: SliceOptions, steps: numb
   const { columns, height, domain } = arrange(sliced.length);
   const id = (letter: string, k: number): string => (k === 0 ? letter : `${letter}${k + 1}`);
   const rowOf = (k: number): number => Math.floor(k / columns);
-  const values = panels
-    .flat()
-    .flatMap(({ y }) => y)
-    .filter((value) => value !== null);
+  const values = panels.flat().flatMap(({ y }) => y);
   const axes: Part = {};
   for (const [k, dimension] of sliced.entries()) {
     axes[id("xaxis", k)] = rangedAxis(dimension.name, reachOf(dimension), dimension.log, {
