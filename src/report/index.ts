@@ -6,7 +6,7 @@ export {
   residualFigure,
 } from "./figures/accuracy.js";
 export { lengthScaleFigure, sobolFigure, variogramFigure } from "./figures/sensitivity.js";
-export { contourFigure, sliceFigure, sweepFigure } from "./figures/slices.js";
+export { contourFigure, profileFigure, sliceFigure, sweepFigure } from "./figures/slices.js";
 export {
   componentFigure,
   correlationFigure,

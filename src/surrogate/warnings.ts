@@ -160,7 +160,7 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
 const MARGIN = 0.01;
 
 /** The range of each input over the data behind an output's prediction at one level. */
-function support(record: ModelRecord, level: number, output: number): Interval[] {
+export function support(record: ModelRecord, level: number, output: number): Interval[] {
   const { ranges, parts } = record.levels[level];
   const link = parts.flatMap((part) => part.plans).find((plan) => plan.output === output)?.link;
   return link

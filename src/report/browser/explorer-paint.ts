@@ -1,10 +1,7 @@
 import type { Figure } from "../figure.js";
 import { CONFIG } from "./config.js";
 
-/** What is called here besides `react`. Plotly gives a plot its `once`. */
-type Animating = typeof Plotly & {
-  animate(plot: HTMLElement, frame: object, options: object): Promise<unknown>;
-};
+/** Plotly gives a plot its `once`. */
 type Plot = HTMLElement & { once(event: string, listener: () => void): void };
 
 const AT_ONCE = {
@@ -18,7 +15,7 @@ function redrawTraces(plot: HTMLElement, data: Figure["data"], traces: number[])
   // Plotly draws as it fires this event, but settles a frame later, or rejects with nothing if overtaken.
   return new Promise<void>((resolve, reject) => {
     (plot as Plot).once("plotly_transitioning", resolve);
-    (Plotly as Animating).animate(plot, { data: traces.map((k) => data[k]), traces }, AT_ONCE).then(
+    Plotly.animate(plot, { data: traces.map((k) => data[k]), traces }, AT_ONCE).then(
       () => resolve(),
       (error) => (error ? reject(error) : resolve()),
     );

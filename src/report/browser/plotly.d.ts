@@ -2,8 +2,5 @@
 declare const Plotly: {
   newPlot(element: HTMLElement, data: object[], layout: object, config?: object): Promise<unknown>;
   react(element: HTMLElement, data: object[], layout: object, config?: object): Promise<unknown>;
-  restyle(element: HTMLElement, change: object, traces?: number[]): Promise<unknown>;
-  relayout(element: HTMLElement, change: object): Promise<unknown>;
-  update(element: HTMLElement, data: object, layout: object, traces?: number[]): Promise<unknown>;
-  purge(element: HTMLElement): void;
+  animate(element: HTMLElement, frame: object, options: object): Promise<unknown>;
 };

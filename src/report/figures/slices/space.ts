@@ -4,7 +4,8 @@ import { servingLevel } from "../../../surrogate/assemble.js";
 import { assemblyOf, type Model } from "../../../surrogate/model.js";
 import { expecting, invalidOption } from "../../../surrogate/options.js";
 import { inputRanges } from "../../../surrogate/ranges.js";
-import { hull, type Interval } from "../../../surrogate/scaling.js";
+import type { Interval } from "../../../surrogate/scaling.js";
+import { support } from "../../../surrogate/warnings.js";
 import { type FigureOptions, indexIn } from "../../subject.js";
 
 /** What every figure through a point takes. */
@@ -133,17 +134,13 @@ export function levelsOf(model: Model, output: number): number[] {
 /** By input: where all these outputs have data behind them. A cheaper level counts only if it is used. */
 export function supportOf(model: Model, outputs: readonly number[]): Interval[] {
   const { record } = assemblyOf(model);
-  const chain = (process: number, level: number): number[] => {
-    const { lowerLevel } = model.summary.levels[level].outputs[record.outputs[process]];
-    return lowerLevel === undefined ? [level] : [level, ...chain(process, lowerLevel)];
-  };
-  const chains = outputs
+  const supports = outputs
     .flatMap((output) => processesOf(model, output))
-    .map((process) => chain(process, servingLevel(record, record.levels.length - 1, process)));
-  return dimensionsOf(model).map(({ axis, min, max }) => {
-    const each = chains.map((levels) =>
-      hull(levels.map((level) => record.levels[level].ranges[axis])),
+    .map((process) =>
+      support(record, servingLevel(record, record.levels.length - 1, process), process),
     );
+  return dimensionsOf(model).map(({ axis, min, max }) => {
+    const each = supports.map((ranges) => ranges[axis]);
     return {
       min: Math.max(min, ...each.map((range) => range.min)),
       max: Math.min(max, ...each.map((range) => range.max)),
