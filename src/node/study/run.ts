@@ -51,7 +51,11 @@ export async function runStudyFile(file: StudyFile, control: StudyControl): Prom
     return study;
   } catch (error) {
     if (error instanceof AerokrigError && error.code === "solver-failed") await reopen(journal);
-    throw error;
+    if (!(error instanceof Error && "syscall" in error)) throw error;
+    throw new AerokrigError(
+      "file-access",
+      `The study cannot keep its records: ${error.message}. Mend that, and run it again to resume.`,
+    );
   } finally {
     await journal.close();
   }

@@ -24,11 +24,10 @@ const OVER =
   /^(COMPLETED|FAILED|CANCELLED|TIMEOUT|OUT_OF_MEMORY|NODE_FAIL|BOOT_FAIL|DEADLINE|PREEMPTED)/;
 /** What `sbatch` says when the controller is busy or away, and not when it refuses a job. */
 const PASSING = /timed out|unable to contact|temporarily|try again|connection|zero bytes/i;
-const SUBMIT_TRIES = 5;
 /** Milliseconds between polls, which grow while nothing is submitted. */
 const POLL = { first: 500, growth: 1.5, longest: 30_000 };
 const CALL_LIMIT = 120_000;
-/** Failures of `squeue` in a row before the user is told. */
+/** Failures of a command in a row before the user is told. */
 const WARN_AFTER = 3;
 
 /** One word for a POSIX shell. */
@@ -59,9 +58,11 @@ export class Slurm {
       this.#pause = POLL.first;
       this.#schedule(true);
       if (id) return id;
-      if (tries === SUBMIT_TRIES || !PASSING.test(fault ?? ""))
+      if (!PASSING.test(fault ?? ""))
         throw new AerokrigError("solver-failed", `Slurm did not take a job: ${fault ?? output}`);
-      await sleep(POLL.first * 2 ** tries, undefined, { signal });
+      if (tries === WARN_AFTER)
+        this.#warn(`sbatch keeps failing, and will be tried until it answers: ${fault}`);
+      await sleep(Math.min(POLL.longest, POLL.first * 2 ** tries), undefined, { signal });
       // The job may have arrived although the answer did not.
       const [arrived] = await this.find(name, signal);
       if (arrived) return arrived.id;
