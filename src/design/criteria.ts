@@ -34,6 +34,8 @@ export interface Sized extends Quantity {
 export interface Aim {
   readonly objective: Sized;
   readonly best: number;
+  /** The factor on the objective's standard deviation: below 1, the search trusts the mean more. */
+  readonly daring?: number;
 }
 
 /** No standard deviation counts as less than this share of a size, so that a certain bound is a steep slope and not a cliff. */
@@ -63,6 +65,13 @@ function belowLimit(
   };
 }
 
+function tempered({ mean, sd }: Belief, factor: number): Belief {
+  return {
+    mean,
+    sd: { value: factor * sd.value, gradient: sd.gradient.map((slope) => factor * slope) },
+  };
+}
+
 /** The probability that every constraint holds, times the expected improvement on `best` if there is one. */
 export function improvement(
   knowledge: Knowledge,
@@ -79,7 +88,7 @@ export function improvement(
                 logImprovement,
                 1,
                 aim.best,
-                believe(aim.objective, outlook),
+                tempered(believe(aim.objective, outlook), aim.daring ?? 1),
                 aim.objective,
               ),
             ]

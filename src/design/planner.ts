@@ -1,7 +1,7 @@
 import { sum } from "../linalg/index.js";
 import { tableOf } from "../table/table.js";
-import { hasStalled } from "./basins.js";
-import { judge, learn, learnSuccess, tablesOf } from "./evidence.js";
+import { settledRuns } from "./basins.js";
+import { type Judged, judge, learn, learnSuccess, tablesOf } from "./evidence.js";
 import { chooseLevel } from "./fidelity.js";
 import { openingDesign, openingSizes } from "./opening.js";
 import type { Problem } from "./problem.js";
@@ -10,6 +10,10 @@ import type { Evaluation, Trial } from "./trials.js";
 
 /** A level is filled with scattered runs until it has this many results. */
 const FEWEST_RESULTS = 2;
+/** The share of the budget, before the last run, that is spent on descending. */
+const ENDING = 0.08;
+/** One run in so many goes on refining the best basin after the search has settled there. */
+const HOME_EVERY = 6;
 
 /** Chooses each run. The choice depends only on the trials so far, so a saved study goes on as it would have. */
 export class Planner {
@@ -75,24 +79,42 @@ export class Planner {
         successes: await learnSuccess(problem, history, signal),
       };
     }
-    const { knowledge, successes } = this.#learned;
     const judged = judge(problem, tables[top]);
-    const guided = history.filter(({ level }) => level === top).length - this.#sizes[top];
-    const objectives = judged
-      .filter(({ feasible }) => feasible)
-      .map(({ objective }) => objective)
-      .filter(Number.isFinite);
-    // A search that has settled spends three runs in four on other basins.
-    const elsewhere = guided > box.names.length + 4 && all.length % 4 > 0 && hasStalled(objectives);
-    const runs = judged.map(({ values, feasible }) => ({
-      point: box.coordinates(values),
-      feasible,
-    }));
-    const taken = [...pending, ...history.filter(({ outputs }) => !outputs)].map(({ design }) =>
-      box.coordinates(box.names.map((name) => design[name])),
+    // Once the search has settled, most runs go to a fresh one, on a model that has not seen that basin.
+    const opened = this.#sizes[top] + (problem.seeds[top]?.[box.names[0]].length ?? 0);
+    const mayLeave =
+      goal.objective &&
+      all.length % HOME_EVERY > 0 &&
+      judged.length > opened + box.names.length + 2;
+    const found =
+      mayLeave && goal.objective
+        ? settledRuns(this.#learned.knowledge, box, goal.objective, judged, opened)
+        : new Set<Judged>();
+    const settled = judged.length - found.size > box.names.length + 2 ? found : new Set<Judged>();
+    const rest = tableOf(
+      Object.entries(tables[top]).map(([name, values]) => [
+        name,
+        values.filter((_, row) => !settled.has(judged[row])),
+      ]),
     );
+    const knowledge =
+      settled.size > 0
+        ? await learn(problem, tables.with(top, rest), signal)
+        : this.#learned.knowledge;
+
+    const runs = judged.map((run) => ({
+      point: box.coordinates(run.values),
+      feasible: run.feasible && !settled.has(run),
+    }));
+    const unknown = [...pending, ...history.filter(({ outputs }) => !outputs)].map(({ design }) =>
+      box.names.map((name) => design[name]),
+    );
+    const taken = [...unknown, ...[...settled].map(({ values }) => values)].map((values) =>
+      box.coordinates(values),
+    );
+    const ending = spare < ENDING * settings.budget;
     const point = proposeDesign(
-      { knowledge, box, goal, runs, taken, successes, elsewhere },
+      { knowledge, box, goal, runs, taken, successes: this.#learned.successes, ending },
       settings.seed * 2 ** 20 + all.length,
     );
     return at(chooseLevel(knowledge.model, box, point, costs), point);

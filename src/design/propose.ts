@@ -1,8 +1,6 @@
-import type { Bounds } from "../gp/lbfgs.js";
 import { VALUE } from "../gp/sites.js";
 import { Random, sobolPoints, vector } from "../linalg/index.js";
 import { assemblyOf, type Model } from "../surrogate/model.js";
-import { basinHeads, boundsAround, type Placed, partedFrom, type Terrain } from "./basins.js";
 import { type Knowledge, type Outlook, outlooksAt } from "./belief.js";
 import type { Box } from "./box.js";
 import { findPeaks, stacked } from "./climb.js";
@@ -29,8 +27,8 @@ export interface Situation {
   readonly taken: readonly Float64Array[];
   /** Predicts 1 where runs succeed and −1 where they fail, once any has. */
   readonly successes?: Model;
-  /** Whether to work on the best other basin that still promises something, if there is one. */
-  readonly elsewhere?: boolean;
+  /** Whether too few runs are left to follow up a discovery. */
+  readonly ending?: boolean;
 }
 
 /** How many of the best runs the search looks closely around. */
@@ -40,9 +38,8 @@ const BLURS = [1e-2, 3e-4, 0];
 /** A design this near a finished one, in every coordinate, would only repeat it. */
 const SAME = 4e-6;
 
-/** How many basins are told apart, and the least share of the way down to the best one that a step in another must promise. */
-const BASINS = { count: 5, promise: 3e-3 };
-
+/** The factor on the objective's uncertainty once too few runs are left to follow up a discovery. */
+const CAUTIOUS = 0.3;
 /** The design with the greatest expected improvement or, with no objective, that most improves the model. */
 export function proposeDesign(situation: Situation, seed: number): Float64Array {
   const search = new Search(situation, seed);
@@ -108,64 +105,28 @@ class Search {
     return isFeasible(this.#certain, this.#situation.box.values(point));
   }
 
-  /** The highest peak that is allowed and has not been run, with its expected improvement. */
-  #bestNew(
-    aim: Aim,
-    bounds: Bounds,
-    leaders: readonly Placed[],
-  ): { point: Float64Array; promise: number } | undefined {
-    const stages = this.#stages([], this.#constraints, aim);
-    const isNew = (point: Float64Array): boolean =>
-      this.#situation.runs.every((run) =>
-        point.some((x, axis) => Math.abs(x - run.point[axis]) > SAME),
-      );
-    const point = findPeaks(
-      stages,
-      bounds,
-      leaders.map((leader) => leader.point),
-      this.#random,
-    ).find((peak) => isNew(peak) && this.#isAllowed(peak));
-    return (
-      point && {
-        point,
-        promise:
-          aim.objective.size *
-          Math.exp(stages[stages.length - 1](stacked([point]), false)[0].value),
-      }
-    );
-  }
-
+  /** The highest peak that is allowed and has not been run. */
   improve(quantity: Quantity): Float64Array | undefined {
-    const { knowledge, box, runs, elsewhere } = this.#situation;
-    const objective = this.#sized(quantity);
-    const terrain: Terrain = (points) =>
-      points.length === 0
-        ? []
-        : outlooksAt(knowledge, box, stacked(points), false).map(({ means }) =>
-            objective.field(means, VALUE),
-          );
+    const { knowledge, box, runs, ending } = this.#situation;
     // Runs are ranked by the model's means, which a lucky error does not flatter.
     const points = runs.filter(({ feasible }) => feasible).map(({ point }) => point);
-    const ranked = terrain(points)
-      .map((value, k) => ({ point: points[k], value }))
+    const ranked = (points.length > 0 ? outlooksAt(knowledge, box, stacked(points), false) : [])
+      .map(({ point, means }) => ({ point, value: quantity.field(means, VALUE) }))
       .filter(({ value }) => Number.isFinite(value))
       .sort((a, b) => a.value - b.value);
-
-    const heads = elsewhere ? basinHeads(ranked, terrain, BASINS.count) : [];
-    for (const [k, head] of heads.entries()) {
-      const found =
-        k > 0 &&
-        this.#bestNew({ objective, best: head.value }, boundsAround(head.point, box.bounds), [
-          head,
-        ]);
-      if (!found || found.promise < BASINS.promise * (head.value - heads[0].value)) continue;
-      const step = { point: found.point, value: terrain([found.point])[0] };
-      if (heads.slice(0, k).every((better) => partedFrom(better, [step], terrain).length > 0))
-        return found.point;
-    }
     // Until a run is feasible, any feasible design improves on the worst that the box holds.
-    const best = ranked[0]?.value ?? this.#spread(objective).at(-1) ?? 0;
-    return this.#bestNew({ objective, best }, box.bounds, ranked.slice(0, LEADERS))?.point;
+    const best = ranked[0]?.value ?? this.#spread(quantity).at(-1) ?? 0;
+    const stages = this.#stages([], this.#constraints, {
+      objective: this.#sized(quantity),
+      best,
+      daring: ending ? CAUTIOUS : 1,
+    });
+    const isNew = (point: Float64Array): boolean =>
+      runs.every((run) => point.some((x, axis) => Math.abs(x - run.point[axis]) > SAME));
+    const leaders = ranked.slice(0, LEADERS).map(({ point }) => point);
+    return findPeaks(stages, box.bounds, leaders, this.#random).find(
+      (peak) => isNew(peak) && this.#isAllowed(peak),
+    );
   }
 
   learn(): Float64Array {
