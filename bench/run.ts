@@ -9,6 +9,8 @@ import { lmc } from "./sections/lmc.js";
 import { matrixProduct } from "./sections/product.js";
 import { reading } from "./sections/reading.js";
 import { report } from "./sections/report.js";
+import { searchBranin, searchHartmann } from "./sections/search.js";
+import { levelsAirfoil, levelsHartmann } from "./sections/search-levels.js";
 
 /** Slow sections run only by name, or with --slow. */
 const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
@@ -22,6 +24,10 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   report: { run: report },
   features: { run: features },
   lmc: { run: lmc, slow: true },
+  "search-branin": { run: searchBranin, slow: true },
+  "search-hartmann": { run: searchHartmann, slow: true },
+  "levels-hartmann": { run: levelsHartmann, slow: true },
+  "levels-airfoil": { run: levelsAirfoil, slow: true },
 };
 
 const { values, positionals } = parseArgs({
