@@ -36,10 +36,11 @@ export async function compileGoal(
   if (minimize !== undefined && maximize !== undefined)
     throw invalidOption('Give "minimize" or "maximize", not both.');
   const names = [...inputs, ...outputs];
-  /** `plus` less `minus`. A side that is just a name may be one that no formula could spell. */
+  /** `plus` less `minus`, either of which may be empty. A side that is just a name may be one that no formula could spell. */
   const difference = async (text: string, plus: string, minus: string): Promise<Quantity> => {
     const [a, b] = await Promise.all(
       [plus, minus].map((side) => {
+        if (side === "") return { field: () => 0, uses: [] };
         const place = names.indexOf(side.trim());
         const field: Field = (x, derivative) =>
           derivative === VALUE ? x[place] : Number(derivative === place);
@@ -57,7 +58,7 @@ export async function compileGoal(
   };
   const wanted = minimize ?? maximize;
   const objective =
-    wanted === undefined ? undefined : await difference(wanted, minimize ?? "0", maximize ?? "0");
+    wanted === undefined ? undefined : await difference(wanted, minimize ?? "", maximize ?? "");
   const limits = await Promise.all(
     constraints.flatMap((text) =>
       inequalities(text).map(([small, large]) => difference(text, small, large)),

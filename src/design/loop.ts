@@ -75,6 +75,6 @@ function refuseIfBroken({ history, problem }: OpenStudy, level: number, fewest: 
   const which = problem.costs.length > 1 ? `The solver of level ${level}` : "The solver";
   throw new AerokrigError(
     "solver-failed",
-    `${which} failed on every one of its first ${own.length} designs, so the study stops. On the last: ${own[own.length - 1].failure}`,
+    `${which} failed on ${own.length > 1 ? `every one of its first ${own.length} designs` : "its only design"}, so the study stops. On the last: ${own[own.length - 1].failure}`,
   );
 }

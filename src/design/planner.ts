@@ -14,6 +14,8 @@ const FEWEST_RESULTS = 2;
 const ENDING = 0.08;
 /** One run in so many goes on refining the best basin after the search has settled there. */
 const HOME_EVERY = 6;
+/** A cheap level has nothing to add this near one of its own runs, as a share of each range, whatever variance rounding leaves it. */
+const CHEAP_REPEAT = 3e-3;
 
 /** Chooses each run. The choice depends only on the trials so far, so a saved study goes on as it would have. */
 export class Planner {
@@ -117,6 +119,15 @@ export class Planner {
       { knowledge, box, goal, runs, taken, successes: this.#learned.successes, ending },
       settings.seed * 2 ** 20 + all.length,
     );
-    return at(chooseLevel(knowledge.model, box, point, costs), point);
+    const isRepeat = ({ design }: Trial): boolean =>
+      box
+        .coordinates(box.names.map((name) => design[name]))
+        .every((x, axis) => Math.abs(x - point[axis]) < CHEAP_REPEAT);
+    const useful = costs.map((cost, level) =>
+      level < top && all.some((trial) => trial.level === level && isRepeat(trial))
+        ? undefined
+        : cost,
+    );
+    return at(chooseLevel(knowledge.model, box, point, useful), point);
   }
 }

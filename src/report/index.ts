@@ -5,14 +5,13 @@ export {
   predictedFigure,
   residualFigure,
 } from "./figures/accuracy.js";
+export { discrepancyFigure, rhoFigure } from "./figures/levels.js";
 export { lengthScaleFigure, sobolFigure, variogramFigure } from "./figures/sensitivity.js";
 export { contourFigure, profileFigure, sliceFigure, sweepFigure } from "./figures/slices.js";
 export {
   componentFigure,
   correlationFigure,
-  discrepancyFigure,
   inducingFigure,
-  rhoFigure,
 } from "./figures/structure.js";
 export { type ReportOptions, reportHtml } from "./page.js";
 export { convergenceFigure } from "./study.js";

@@ -81,7 +81,8 @@ function defaultTitle({ outputs }: Model): string {
 
 function describeModel({ inputs, summary }: Model): string {
   const tables = summary.levels.map(
-    ({ rows, source }) => `${count(rows, "row")} of ${shortName(source)}`,
+    ({ rows, source }, level) =>
+      `${count(rows, "row")} ${/^table \d+$/.test(source) ? `at level ${level}` : `of ${shortName(source)}`}`,
   );
   return `Against ${inputs.length <= 8 ? inputs.join(", ") : count(inputs.length, "input")}, from ${tables.join(" and ")}.`;
 }

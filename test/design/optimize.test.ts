@@ -96,6 +96,10 @@ test("a cheap level takes most of the runs, and the best is a real top-level one
   expect(best.y - FORRESTER).toBeLessThan(0.01);
   expect(best.y).toBe(forrester([best.x0]));
   expect(cost).toBeLessThanOrEqual(170);
+  const cheap = history.filter(({ level }) => level === 0).map(({ design }) => design.x0);
+  for (const [k, x] of cheap.slice(10).entries())
+    for (const earlier of cheap.slice(0, 10 + k))
+      expect(Math.abs(x - earlier)).toBeGreaterThan(0.002);
   expect(history.filter(({ level }) => level === 0).length).toBeGreaterThan(history.length / 2);
 });
 

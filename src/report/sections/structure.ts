@@ -2,14 +2,9 @@ import { assemblyOf } from "../../surrogate/model.js";
 import type { OutputSummary } from "../../surrogate/summary.js";
 import type { Figure } from "../figure.js";
 import { gradientFigure, slopeTrial } from "../figures/accuracy.js";
+import { discrepancyFigure, rhoFigure } from "../figures/levels.js";
 import { lengthScaleFigure, sobolFigure, variogramFigure } from "../figures/sensitivity.js";
-import {
-  componentFigure,
-  correlationFigure,
-  discrepancyFigure,
-  inducingFigure,
-  rhoFigure,
-} from "../figures/structure.js";
+import { componentFigure, correlationFigure, inducingFigure } from "../figures/structure.js";
 import type { Findings } from "../findings.js";
 import { type Html, html, plots } from "../html.js";
 import { count, percent } from "../text.js";
