@@ -10,6 +10,9 @@ const AT_ONCE = {
   frame: { duration: 0, redraw: false },
 };
 
+const isScatter = ({ type }: Figure["data"][number]): boolean => type === "scatter";
+const isCostly = ({ meta }: Figure["data"][number]): boolean => Object(meta).role === "markers";
+
 /** Draws some traces again, and nothing else. It would erase any that is not a scatter trace. */
 function redrawTraces(plot: HTMLElement, data: Figure["data"], traces: number[]): Promise<unknown> {
   // Plotly draws as it fires this event, but settles a frame later, or rejects with nothing if overtaken.
@@ -25,7 +28,7 @@ function redrawTraces(plot: HTMLElement, data: Figure["data"], traces: number[])
 /**
  * Gives a function that draws figures in `plot`. Most of a full redraw goes on axes, titles and
  * legends, so while those stay as they are, only the traces that changed are drawn again. With
- * `keepLayout`, they stay in any case.
+ * `keepLayout`, they stay in any case, and so do the training rows' dots.
  */
 export function painter(plot: HTMLElement): (figure: Figure, keepLayout: boolean) => Promise<void> {
   // These are kept as text, since Plotly writes to what it is given.
@@ -33,13 +36,17 @@ export function painter(plot: HTMLElement): (figure: Figure, keepLayout: boolean
   return async ({ data, layout }, keepLayout) => {
     const [wantedLayout, traces] = [
       JSON.stringify(layout),
-      data.map((trace) => JSON.stringify(trace)),
+      data.map((trace, k) =>
+        keepLayout && isCostly(trace) && data.every(isScatter)
+          ? drawnTraces[k]
+          : JSON.stringify(trace),
+      ),
     ];
     const changed = [...traces.keys()].filter((k) => traces[k] !== drawnTraces[k]);
     drawnTraces = traces;
     if (
       (keepLayout || wantedLayout === drawnLayout) &&
-      (changed.length === 0 || data.every(({ type }) => type === "scatter"))
+      (changed.length === 0 || data.every(isScatter))
     ) {
       if (changed.length > 0) await redrawTraces(plot, data, changed);
       return;
