@@ -1,6 +1,6 @@
 import { VALUE } from "../gp/sites.js";
 import { concat, mean, standardDeviation } from "../linalg/index.js";
-import { fit } from "../surrogate/fit.js";
+import { fit, fitWith } from "../surrogate/fit.js";
 import type { Model } from "../surrogate/model.js";
 import { tableOf } from "../table/table.js";
 import type { Knowledge } from "./belief.js";
@@ -102,7 +102,8 @@ export async function learn(
     ]);
   });
   const log = [...box.names, ...needed].filter((name) => logged.has(name));
-  const model = await fit(standardised, {
+  // A few top-level runs cannot prove a cheap level's worth, and a search without it would waste more of them.
+  const options = {
     coupling: "independent",
     ...settings.fit,
     inputs: box.names,
@@ -110,7 +111,8 @@ export async function learn(
     log,
     seed: settings.seed,
     signal,
-  });
+  } as const;
+  const model = await fitWith(standardised, options, { trustsLower: true });
   return { model, outputs };
 }
 

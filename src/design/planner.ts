@@ -34,7 +34,7 @@ export class Planner {
     const isAsked = this.#sizes.every(
       (size, level) => count(history, level) + count(pending, level) >= size,
     );
-    return isAsked && this.#sizes.some((size, level) => count(history, level) < size / 2);
+    return isAsked && this.#sizes.some((size, level) => count(history, level) < 0.75 * size);
   }
 
   /** Undefined once the budget cannot pay for another run of the top level. */

@@ -46,7 +46,7 @@ export async function convergenceFigure(
   { history }: { readonly history: readonly Evaluation[] },
   options: StudyOptions,
 ): Promise<Figure> {
-  const known = Object.entries(options).filter(([key]) => Object.hasOwn(STUDY.shape, key));
+  const known = Object.entries(options ?? {}).filter(([key]) => Object.hasOwn(STUDY.shape, key));
   const levels = options.levels?.map(({ cost, table }) => ({ cost, table }));
   const settings = readOptions(STUDY, { ...Object.fromEntries(known), levels });
   return drawConvergence(await poseProblem(settings), history);

@@ -34,7 +34,16 @@ export async function fit<const Input extends string, const Output extends strin
   tables: TableInput | readonly TableInput[],
   options: FitOptions<Input, Output>,
 ): Promise<Model<Named<Input>, Named<Output>>> {
-  const settings = readFitOptions(options);
+  return fitWith(tables, options, {});
+}
+
+/** The same, with settings that no option offers. */
+export async function fitWith<const Input extends string, const Output extends string>(
+  tables: TableInput | readonly TableInput[],
+  options: FitOptions<Input, Output>,
+  inner: Pick<Settings, "trustsLower">,
+): Promise<Model<Named<Input>, Named<Output>>> {
+  const settings = { ...readFitOptions(options), ...inner };
   const columns = openLevels(tables);
   const { inputs, outputs } = chooseNames(columns, settings);
   checkFixed(settings, inputs);

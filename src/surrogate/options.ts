@@ -189,7 +189,11 @@ const FIT_OPTIONS = z.strictObject({
 });
 
 /** The options, checked and with their defaults. */
-export type Settings = z.output<typeof FIT_OPTIONS> & { readonly gradientNoise: "auto" | number };
+export type Settings = z.output<typeof FIT_OPTIONS> & {
+  readonly gradientNoise: "auto" | number;
+  /** Keeps a lower level unless the evidence is strongly against it, where otherwise it must earn its place. */
+  readonly trustsLower?: boolean;
+};
 
 /** Other toolkits' names for the exponential kernel, whose draws are nowhere differentiable. */
 const ROUGH_KERNELS = ["exponential", "matern12", "abs_exp"];

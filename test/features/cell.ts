@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, test } from "vitest";
 import { fit, type Model } from "../../src/index.js";
 import { conforms } from "../support/conformance.js";
 import { latinHypercube, tabulate } from "../support/functions.js";
@@ -6,15 +6,7 @@ import { expectClose } from "../support/tolerance.js";
 import { caseOf, cellsOf, FIXED } from "./cases.js";
 import { columnsOf, referenceLevels } from "./reference.js";
 
-// The real `fit`, watched, so that the conformance suite's model can be looked at without another fit.
-vi.mock("../../src/index.js", { spy: true });
-
 const TOLERANCE = 1e-8;
-
-function modelFittedTo(tables) {
-  const { calls, results } = vi.mocked(fit).mock;
-  return results[calls.findIndex(([given]) => given === tables)].value;
-}
 
 /** A fit may drop a feature that does not pay, and the cell would then prove nothing of it. */
 function expectFeatures({ summary }: Model, { method, data, coupling, levels }) {
@@ -73,10 +65,10 @@ export function testCells(method) {
   const named = cellsOf(method).map((cell) => [Object.values(cell).join(", "), cell] as const);
   describe.each(named)("%s level(s)", (_name, cell) => {
     const { tables, options } = caseOf(cell);
-    conforms(tables, options);
+    const fitted = conforms(tables, options);
 
-    test("the model that conforms uses all four features", async () => {
-      expectFeatures(await modelFittedTo(tables), cell);
+    test("the model that conforms uses all four features", () => {
+      expectFeatures(fitted(), cell);
     });
 
     test("with fixed hyperparameters, it matches the dense reference", async () => {

@@ -9,7 +9,9 @@ const TOLERANCE = 1e-8;
 const model = await wingModel();
 
 async function explore(model) {
-  const { page, problems, close } = await openReport(await reportHtml(model));
+  // The page's other figures have tests of their own, and take most of its time.
+  const html = (await reportHtml(model)).replace(/<figure class="plot".*?<\/figure>/gs, "");
+  const { page, problems, close } = await openReport(html);
   onTestFinished(close);
   const root = page.locator(".explorer");
   const settled = () => page.waitForFunction(() => !document.querySelector("[aria-busy]"));
@@ -35,7 +37,7 @@ async function explore(model) {
   };
 }
 
-describe.skipIf(!chromium)("the explorer (needs Chromium)", { timeout: 60_000 }, () => {
+describe.skipIf(!chromium)("the explorer (needs Chromium)", () => {
   test("sliders and typed values move the curves and bands to what predict gives", async () => {
     const { root, slider, box, drawn, problems } = await explore(model);
     const expectAt = async (at) => {

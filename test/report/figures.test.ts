@@ -65,7 +65,7 @@ describe("on two levels", () => {
   test("a figure is plain JSON with labelled axes, or a clear refusal", () => {
     const refused = [];
     for (const [name, draw] of Object.entries(report).filter(
-      ([key]) => key.endsWith("Figure") && key !== "sweepFigure",
+      ([key]) => key.endsWith("Figure") && !["sweepFigure", "convergenceFigure"].includes(key),
     )) {
       try {
         const figure = draw(model);

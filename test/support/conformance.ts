@@ -40,7 +40,8 @@ function convert(table, names, back = false) {
 
 /**
  * What every model must do, as tests in the enclosing `describe`. Inputs are x0, x1, … on the unit
- * box. `inOtherUnits` gives the options that must be restated when the units change.
+ * box. `inOtherUnits` gives the options that must be restated when the units change. It gives a
+ * function that, within a test, gives the model.
  */
 export function conforms(tables, options, inOtherUnits = (_unitOf) => ({})) {
   const { inputs, outputs } = options;
@@ -147,4 +148,5 @@ export function conforms(tables, options, inOtherUnits = (_unitOf) => ({})) {
       expectClose(actual[name], expected, name.endsWith("_sd") ? 1e-3 : 1e-5);
     }
   });
+  return () => model;
 }

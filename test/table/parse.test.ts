@@ -122,7 +122,7 @@ test.each([
   ["alpha,CL\n", "high.csv: there is no row of numbers"],
   ["1,2\n3,4\n", "line 1: the numbers start here, but no header"],
   ["1,2\na,b\n3,4\n", "line 1: the numbers start here, but no header"],
-  ['[{"a":1,"b":2}]', "line 1: this is JSON"],
+  ['[{"a":1,"b":2}]', "line 1: this looks like JSON"],
   ["a,b\n1,\0\n", "line 2: this is binary data"],
   ["a,b,a\n1,2,3\n", 'line 1, column 3: column 1 is already called "a"'],
   ["a,b,c\n1,2\n3,4,5\n", 'line 2, column "c": the row ends after 2 cells'],

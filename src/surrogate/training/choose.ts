@@ -37,7 +37,7 @@ export function* chooseHypothesis(task: Task, pilot: Observations): Work<Trial> 
   );
   for (const lowerLevel of lowerLevels.toReversed()) {
     const linked = yield* stretch(share, 1, attempt(task, pilot, { lowerLevel, tilted: true }));
-    if (helps(linked, rivals, pilot)) return linked;
+    if (helps(linked, rivals, pilot, task.settings.trustsLower)) return linked;
   }
   return rivals[0];
 }
@@ -56,10 +56,15 @@ function* attempt(task: Task, pilot: Observations, form: Form): Work<Trial> {
 }
 
 /** The evidence must be strong, as far as so many rows allow, and leave-one-out must agree. */
-function helps(linked: Trial, rivals: readonly Trial[], pilot: Observations): boolean {
+function helps(
+  linked: Trial,
+  rivals: readonly Trial[],
+  pilot: Observations,
+  isTrusted = false,
+): boolean {
   const spare = pilot.sites.count - TOO_FEW_TO_JUDGE;
   const gain = linked.found[0].value - Math.max(...rivals.map(({ found }) => found[0].value));
-  if (spare <= 0) return gain > -STRONG_EVIDENCE;
+  if (spare <= 0 || isTrusted) return gain > -STRONG_EVIDENCE;
   return (
     gain > Math.min(STRONG_EVIDENCE, 2 * spare) &&
     heldOutError(linked, pilot) < heldOutError(rivals[0], pilot)
