@@ -84,10 +84,7 @@ export class Planner {
     const judged = judge(problem, tables[top]);
     // Once the search has settled, most runs go to a fresh one, on a model that has not seen that basin.
     const opened = this.#sizes[top] + (problem.seeds[top]?.[box.names[0]].length ?? 0);
-    const mayLeave =
-      goal.objective &&
-      all.length % HOME_EVERY > 0 &&
-      judged.length > opened + box.names.length + 2;
+    const mayLeave = all.length % HOME_EVERY > 0 && judged.length > opened + box.names.length + 2;
     const found =
       mayLeave && goal.objective
         ? settledRuns(this.#learned.knowledge, box, goal.objective, judged, opened)
@@ -108,21 +105,20 @@ export class Planner {
       point: box.coordinates(run.values),
       feasible: run.feasible && !settled.has(run),
     }));
-    const unknown = [...pending, ...history.filter(({ outputs }) => !outputs)].map(({ design }) =>
-      box.names.map((name) => design[name]),
-    );
-    const taken = [...unknown, ...[...settled].map(({ values }) => values)].map((values) =>
-      box.coordinates(values),
-    );
+    const pointOf = ({ design }: Trial): Float64Array =>
+      box.coordinates(box.names.map((name) => design[name]));
+    const unknown = [...pending, ...history.filter(({ outputs }) => !outputs)];
+    const taken = [
+      ...unknown.map(pointOf),
+      ...[...settled].map(({ values }) => box.coordinates(values)),
+    ];
     const ending = spare < ENDING * settings.budget;
     const point = proposeDesign(
       { knowledge, box, goal, runs, taken, successes: this.#learned.successes, ending },
       settings.seed * 2 ** 20 + all.length,
     );
-    const isRepeat = ({ design }: Trial): boolean =>
-      box
-        .coordinates(box.names.map((name) => design[name]))
-        .every((x, axis) => Math.abs(x - point[axis]) < CHEAP_REPEAT);
+    const isRepeat = (trial: Trial): boolean =>
+      pointOf(trial).every((x, axis) => Math.abs(x - point[axis]) < CHEAP_REPEAT);
     const useful = costs.map((cost, level) =>
       level < top && all.some((trial) => trial.level === level && isRepeat(trial))
         ? undefined

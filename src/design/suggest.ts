@@ -2,7 +2,7 @@ import * as z from "zod";
 import { concat, matrix } from "../linalg/index.js";
 import { assemblyOf, type Model } from "../surrogate/model.js";
 import { expecting, invalidOption, readOptions, SEED } from "../surrogate/options.js";
-import { inputRanges } from "../surrogate/ranges.js";
+import { rangesWith } from "../surrogate/ranges.js";
 import { storedRows } from "../surrogate/stored-rows.js";
 import { Box } from "./box.js";
 import { chooseLevel } from "./fidelity.js";
@@ -53,7 +53,8 @@ export async function suggest<Input extends string, Output extends string>(
     );
   if (costs && [...inputs, ...outputs].includes("level"))
     throw invalidOption('Option "costs" adds a column "level", and the model has one already.');
-  const box = boxOf(general, variables);
+  const logs = assembly.record.inputScales.map(({ log }) => log === true);
+  const box = new Box(inputs, rangesWith(assembly.record, variables, "variables"), logs);
   const goal = await compileGoal(wanted, inputs, outputs);
 
   const { table } = storedRows(assembly)[summary.levels.length - 1];
@@ -81,27 +82,4 @@ export async function suggest<Input extends string, Output extends string>(
       level: Float64Array.from(taken, (point) => chooseLevel(general, box, point, costs)),
     }),
   };
-}
-
-function boxOf(model: Model, variables: Readonly<Record<string, readonly [number, number]>>): Box {
-  const { record } = assemblyOf(model);
-  const given = new Map(Object.entries(variables));
-  const unknown = [...given.keys()].find((name) => !record.inputs.includes(name));
-  if (unknown !== undefined)
-    throw invalidOption(
-      `Option "variables" names "${unknown}", which is not an input. The inputs are ${record.inputs.join(", ")}.`,
-    );
-  const ranges = inputRanges(record).map((range, axis) => {
-    const [min, max] = given.get(record.inputs[axis]) ?? [range.min, range.max];
-    if (record.inputScales[axis].log && min <= 0)
-      throw invalidOption(
-        `The range of "${record.inputs[axis]}" must be above 0, since it is on a log scale.`,
-      );
-    return { min, max };
-  });
-  return new Box(
-    record.inputs,
-    ranges,
-    record.inputScales.map(({ log }) => log === true),
-  );
 }

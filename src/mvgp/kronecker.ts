@@ -74,13 +74,12 @@ export function kroneckerGradient(prior: Prior, data: Observations): Evaluation 
       return scaleRows(root.unmix(total), 0.5);
     };
     const byNoise = diagonal(byOutputs(spectrum.map(() => 1)));
-    const byBetween = addDiagonal(
-      byOutputs(spectrum),
-      byNoise.map((value) => jitter * value),
-    );
+    const byBetween = byOutputs(spectrum);
     // Kₓ is the reference output's covariance over its variance, which is an entry of B.
-    const traceWithKernel = sum(
-      diagonal(product(byOutputs(spectrum), covariance.between(across, across))),
+    const traceWithKernel = sum(diagonal(product(byBetween, covariance.between(across, across))));
+    addDiagonal(
+      byBetween,
+      byNoise.map((value) => jitter * value),
     );
     byBetween.data[root.reference * (byBetween.stride + 1)] -= traceWithKernel / unit;
 

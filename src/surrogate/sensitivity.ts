@@ -15,9 +15,9 @@ import {
 import { tableOf } from "../table/table.js";
 import { type Assembly, outputsOf } from "./assemble.js";
 import type { Query } from "./marginals.js";
-import { expecting, invalidOption, SEED } from "./options.js";
+import { expecting, SEED } from "./options.js";
 import { userMeans } from "./predict.js";
-import { inputRanges } from "./ranges.js";
+import { rangesWith } from "./ranges.js";
 import { toModel } from "./scaling.js";
 
 export interface SensitivityOptions<Input extends string = string> {
@@ -104,20 +104,9 @@ function spread(
   unit: Matrix,
 ): Matrix {
   const { inputs, inputScales } = record;
-  const asked = new Map(Object.entries(given));
-  const unknown = [...asked.keys()].find((name) => !inputs.includes(name));
-  if (unknown !== undefined)
-    throw invalidOption(
-      `Option "ranges" names "${unknown}", which is not an input. The inputs are ${inputs.join(", ")}.`,
-    );
-  const ends = inputRanges(record).map(({ min, max }, axis) => {
-    const range = asked.get(inputs[axis]) ?? [min, max];
-    if (inputScales[axis].log && range[0] <= 0)
-      throw invalidOption(
-        `The range of "${inputs[axis]}" must be above 0, since it is on a log scale.`,
-      );
-    return range.map((end) => toModel(inputScales[axis], end));
-  });
+  const ends = rangesWith(record, given, "ranges").map(({ min, max }, axis) =>
+    [min, max].map((end) => toModel(inputScales[axis], end)),
+  );
   return matrix(
     unit.rows,
     unit.cols,
