@@ -86,6 +86,7 @@ function properties(level: LevelSummary, index: number): Property[] {
     ["inducing points", ({ inducing }) => inducing, String],
     ["experts", ({ experts }) => experts, String],
     ["neighbours", ({ neighbours }) => neighbours, String],
+    ["kernel trained on", ({ trainedOn }) => trainedOn, (count) => counted(count, "row")],
     ["kernel", ({ kernel }) => kernel],
     ["coupling", ({ coupling }) => coupling],
     ["noise sd", ({ noise }) => noise],

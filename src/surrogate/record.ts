@@ -79,6 +79,8 @@ export interface PartRecord {
   readonly score: Score;
   /** How many rows observed each output. */
   readonly counts: readonly number[];
+  /** The most rows that the hyperparameters were trained on. Absent if none was trained, or it is not known. */
+  readonly trainedOn?: number;
   /** All the observations of an exact part; a bounded sample of any other's. */
   readonly sample: Observations;
   readonly gradients?: GradientRecord;

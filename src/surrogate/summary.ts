@@ -33,6 +33,8 @@ export interface OutputSummary {
   readonly experts?: number;
   /** How many rows each prediction of `neighbours` uses. */
   readonly neighbours?: number;
+  /** Where the hyperparameters were trained on only a sample of the rows: its size. */
+  readonly trainedOn?: number;
   /** The most probable kernel and hyperparameters. On an upper level they are the discrepancy's. */
   readonly kernel: KernelName;
   readonly variance: number;
@@ -127,7 +129,7 @@ export function summarise(model: Assembly): Summary {
 function summariseOutput(model: Assembly, level: Level, output: number): OutputSummary {
   const { inputs, inputScales } = model.record;
   const part = partOf(level, output);
-  const { members, method, counts, gradients, coupling } = part.record;
+  const { members, method, counts, gradients, coupling, trainedOn } = part.record;
   const position = part.outputs.indexOf(output);
   const { scale } = level.record.scales[output];
   const moments = priorMoments(part.record, position, inputs.length);
@@ -135,6 +137,7 @@ function summariseOutput(model: Assembly, level: Level, output: number): OutputS
     rows: counts[position],
     method,
     ...SCHEMES[method].describe?.(part.record),
+    ...(trainedOn !== undefined && trainedOn < counts[position] && { trainedOn }),
     kernel: moments.kernel,
     variance: scale ** 2 * moments.covariance(position),
     lengthScales: tableOf(

@@ -23,10 +23,17 @@ function folded(
     : html`<h3>${title}</h3>${content}`;
 }
 
-function describeMethod({ method, inducing, coupling, gradients }: OutputSummary): string {
+function describeMethod({
+  method,
+  inducing,
+  trainedOn,
+  coupling,
+  gradients,
+}: OutputSummary): string {
   const parts = [
     method,
     inducing && `${inducing.toLocaleString("en")} inducing points`,
+    trainedOn && `kernel trained on ${trainedOn.toLocaleString("en")} rows`,
     coupling && `coupled by ${coupling}`,
     gradients && `${gradients.form} gradients`,
   ];

@@ -41,6 +41,11 @@ function batchCount(data: Observations, m: number): number {
   return Math.min(runCount(data), Math.ceil(count / size));
 }
 
+/** How many different rows so many steps of {@link ascend} see. */
+export function rowsSeen(data: Observations, m: number, steps: number): number {
+  return Math.floor(runCount(data) * Math.min(1, steps / batchCount(data, m)));
+}
+
 /** About how many floating-point operations one step of {@link ascend} takes. */
 export function stepCost(data: Observations, m: number): number {
   return (data.sites.count / batchCount(data, m)) * m * (8 * m + 1000) + 12 * m ** 3;

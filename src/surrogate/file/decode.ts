@@ -107,6 +107,7 @@ function modelSchema(dimensions: number): z.ZodType<ModelRecord> {
     widening: z.number().positive(),
     score: z.object({ evidence: z.number(), logLikelihood: z.number() }),
     counts: z.array(index),
+    trainedOn: index.optional(),
     sample: observations,
     data: observations.optional(),
     state: z.record(z.string(), floats).optional(),

@@ -7,10 +7,10 @@ import type { PartRecord, Setting } from "../record.js";
 import type { OutputSummary } from "../summary.js";
 import type { Candidate, Hypothesis, Task } from "../training/task.js";
 
-/** What inference adds to the record of a part. */
+/** What inference adds to the record of a part. It gives `trainedOn` if it trains the hyperparameters further. */
 export type Inferred = Pick<
   PartRecord,
-  "best" | "members" | "widening" | "score" | "inducing" | "data" | "state"
+  "best" | "members" | "widening" | "score" | "inducing" | "data" | "state" | "trainedOn"
 > &
   Partial<Pick<PartRecord, "sample">>;
 

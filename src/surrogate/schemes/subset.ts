@@ -71,7 +71,7 @@ function* infer(task: Task, given: Hypothesis, candidates: readonly Candidate[])
   const { score, ...inferred } = yield* stretch(0.8, 1, inferExactly(own, hypothesis, retrained));
   // A part's likelihood is taken to the user's units as if it were of all the rows.
   const logLikelihood = score.logLikelihood + logStretch(task, task.data) - logStretch(task, data);
-  return { ...inferred, score: { ...score, logLikelihood }, data };
+  return { ...inferred, score: { ...score, logLikelihood }, data, trainedOn: retrained[0].rows };
 }
 
 export const SUBSET: Record<"subset", Scheme> = {

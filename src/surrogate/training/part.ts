@@ -1,3 +1,4 @@
+import { freeIndices } from "../../gp/hyperparameters.js";
 import { sampleObservations, sitesFor } from "../../gp/observations.js";
 import { stretch, type Work } from "../../gp/work.js";
 import { Random } from "../../linalg/index.js";
@@ -30,8 +31,11 @@ export function* finishPart(
     : yield* stretch(0, 0.4, refine(task, trial.hypothesis, pilot, trial.found));
   const best = settingOf(candidates[0]);
   const { hypothesis } = updateRho(task, trial.hypothesis, best, pilot);
-  const recordOf = (method: Method, inferred: Inferred): PartRecord =>
-    partRecord({ ...task, method }, hypothesis, inferred, doubts, givenSlopes);
+  const isTrained = freeIndices(hypothesis.space(best.kernel)).length > 0;
+  const recordOf = (method: Method, { trainedOn = 0, ...inferred }: Inferred): PartRecord => ({
+    ...partRecord({ ...task, method }, hypothesis, inferred, doubts, givenSlopes),
+    ...(isTrained && { trainedOn: Math.max(trainedOn, candidates[0].rows) }),
+  });
   const inferred = yield* stretch(0.4, 0.9, scheme.infer(task, hypothesis, candidates));
   const global = recordOf(task.method, inferred);
   const experts = yield* stretch(0.9, 1, autoExperts(task, hypothesis, candidates[0], global));

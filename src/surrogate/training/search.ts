@@ -1,7 +1,12 @@
 import { boundsOf, freeIndices } from "../../gp/hyperparameters.js";
 import { AUTO_KERNELS, type KernelName } from "../../gp/kernels.js";
 import { maximise, type Secant, type Stopping } from "../../gp/lbfgs.js";
-import { type Observations, sampleObservations, sitesFor } from "../../gp/observations.js";
+import {
+  type Observations,
+  runCount,
+  sampleObservations,
+  sitesFor,
+} from "../../gp/observations.js";
 import { sharedStep, sideBySide } from "../../gp/sharing.js";
 import { remembered } from "../../gp/sites.js";
 import { stretch, type Work } from "../../gp/work.js";
@@ -49,7 +54,8 @@ export function* climb(
   const { kernel, x, history } = start;
   const objective = exactObjective(hypothesis, kernel, data);
   const search = maximise(objective, x, boundsOf(hypothesis.space(kernel)), stopping, history);
-  return { kernel, ...(yield* sharedStep(`${kernel} ${x}`, data.sites.count, search)) };
+  const found = yield* sharedStep(`${kernel} ${x}`, data.sites.count, search);
+  return { kernel, rows: runCount(data), ...found };
 }
 
 /** Best first. Values within rounding of each other keep their order, so units cannot reorder them. */

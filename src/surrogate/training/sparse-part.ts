@@ -6,7 +6,7 @@ import {
   type Hyperparameter,
 } from "../../gp/hyperparameters.js";
 import { maximise } from "../../gp/lbfgs.js";
-import { sampleObservations } from "../../gp/observations.js";
+import { runCount, sampleObservations } from "../../gp/observations.js";
 import { type Sites, sitesWhere } from "../../gp/sites.js";
 import { stretch, type Work } from "../../gp/work.js";
 import { concat, LEAST_JITTER, matrix, mean, Random, scope, take } from "../../linalg/index.js";
@@ -46,7 +46,11 @@ export function* inferSparsely(
   );
   const model = inducingModel(hypothesis.family.at(setting), rule, sites);
   const { weights, score } = solveSums(model, yield* stretch(0.5, 1, accumulate(model, data)));
-  return { ...oneSetting(setting, score, model.jitter), inducing: { sites, weights } };
+  return {
+    ...oneSetting(setting, score, model.jitter),
+    inducing: { sites, weights },
+    trainedOn: setting === start ? 0 : runCount(data),
+  };
 }
 
 /**

@@ -55,6 +55,8 @@ export interface Hypothesis {
 /** The best hyperparameters found for one kernel. */
 export interface Candidate extends Optimum {
   readonly kernel: KernelName;
+  /** How many rows they were trained on. */
+  readonly rows: number;
 }
 
 export function settingOf({ kernel, x }: Candidate): Setting {

@@ -7,7 +7,7 @@ import {
   logPrior,
 } from "../../../gp/hyperparameters.js";
 import { clamp, maximise } from "../../../gp/lbfgs.js";
-import { type Observations, sampleObservations } from "../../../gp/observations.js";
+import { type Observations, runCount, sampleObservations } from "../../../gp/observations.js";
 import { stretch, type Work } from "../../../gp/work.js";
 import { addScaled, concat, Random } from "../../../linalg/index.js";
 import { featureModel, noiseFactor } from "../../../sparse/bases/features.js";
@@ -95,6 +95,7 @@ function* infer(task: Task, hypothesis: Hypothesis, [best]: readonly Candidate[]
   const end = yield* stretch(trains ? 0.7 : 0, 1, settle(position, data));
   return {
     ...oneSetting({ kernel, parameters: end.position.parameters }, end.score),
+    trainedOn: trains ? runCount(rows) : 0,
     state: { frequencies: position.frequencies, ...storeWeights(end.weights) },
   };
 }

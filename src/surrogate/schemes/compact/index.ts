@@ -65,16 +65,14 @@ export const COMPACT: Record<"compact", Scheme> = {
     prepare,
     *infer(task, hypothesis, [{ kernel, x }]) {
       const { data } = task;
-      const best = {
-        kernel,
-        parameters: yield* stretch(0, 0.85, trainCompact(task, hypothesis, x)),
-      };
+      const { parameters, trainedOn } = yield* stretch(0, 0.85, trainCompact(task, hypothesis, x));
+      const best = { kernel, parameters };
       const { factor, solutions, score } = yield* stretch(
         0.85,
         1,
         solveCompact(compactPrior(hypothesis.family, best), data),
       );
-      return { ...oneSetting(best, score, factor.jitter), data, state: { solutions } };
+      return { ...oneSetting(best, score, factor.jitter), trainedOn, data, state: { solutions } };
     },
     posterior({ members: [setting], data, state }, family) {
       return new CompactPosterior(

@@ -83,18 +83,18 @@ export function* trainCompact(
   task: Task,
   hypothesis: Hypothesis,
   pilot: Float64Array,
-): Work<Float64Array> {
+): Work<{ parameters: Float64Array; trainedOn: number }> {
   const { data } = task;
   const space = hypothesis.space("wendland");
-  if (freeIndices(space).length === 0) return pilot;
+  if (freeIndices(space).length === 0) return { parameters: pilot, trainedOn: 0 };
   yield 0;
   let bounds = sparseBounds(task, hypothesis, pilot);
   let x = clamp(pilot, bounds);
   // A long support goes with a large variance, which a short one does not need.
   if (x.some((value, i) => value < pilot[i])) x[0] = Math.min(x[0], space[0].start);
   const isLarge = data.sites.count > 1.25 * PATCHES.count * PATCHES.rows;
+  const patches = isLarge ? patchesOf(task, x) : data;
   if (isLarge) {
-    const patches = patchesOf(task, x);
     x = yield* stretch(0, 0.3, climb(hypothesis, x, bounds, patches, PATCHES.evaluations));
     // A length that came down leaves room for the others to grow.
     bounds = sparseBounds(task, hypothesis, x);
@@ -102,7 +102,9 @@ export function* trainCompact(
   }
   const { cost } = demandAt(data.sites.points, lengthsOf(x));
   const affordable = Math.min(100, BUDGET / (GRADIENT_COST * cost));
-  if (isLarge && affordable < FEWEST_EVALUATIONS) return x;
+  if (isLarge && affordable < FEWEST_EVALUATIONS)
+    return { parameters: x, trainedOn: patches.sites.count };
   const evaluations = isLarge ? affordable : Math.max(PATCHES.evaluations / 2, affordable);
-  return yield* stretch(0.4, 1, climb(hypothesis, x, bounds, data, evaluations));
+  const parameters = yield* stretch(0.4, 1, climb(hypothesis, x, bounds, data, evaluations));
+  return { parameters, trainedOn: data.sites.count };
 }

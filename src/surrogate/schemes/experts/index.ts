@@ -30,7 +30,11 @@ const LOCAL: Scheme = {
     const tree = boxesOf(task, settingOf(best));
     const cells = leavesOf(tree);
     const factors = cells.map((runs) => ({ runs }));
-    const setting = yield* stretch(0, 0.7, trainShared(task, hypothesis, settingOf(best), factors));
+    const { setting, trainedOn } = yield* stretch(
+      0,
+      0.7,
+      trainShared(task, hypothesis, settingOf(best), factors),
+    );
     const prior = hypothesis.family.at(setting);
     const { score, jitter } = yield* stretch(
       0.7,
@@ -38,7 +42,7 @@ const LOCAL: Scheme = {
       summedScore(() => prior, data, factors),
     );
     const state = { tree: packTree(tree), ...packCells(cells) };
-    return { ...oneSetting(setting, score, jitter), data, state };
+    return { ...oneSetting(setting, score, jitter), trainedOn, data, state };
   },
   posterior(record, family): Posterior {
     const [{ data, state }, prior] = [stored(record), family.at(record.best)];
@@ -65,14 +69,14 @@ function committeeScheme(rule: Aggregation): Scheme {
         cells.length > 1
           ? trainShared(task, hypothesis, start, factors, rest, withoutTrend)
           : trainShared(task, hypothesis, start, factors);
-      const setting = yield* stretch(0, 0.7, training);
+      const { setting, trainedOn } = yield* stretch(0, 0.7, training);
       const { trend, score, jitter } = yield* stretch(
         0.7,
         1,
         fitTrend(family.at(setting), data, cells),
       );
       const state = { ...packCells(cells), trend: trend.weights, trendFactor: trend.factor.data };
-      return { ...oneSetting(setting, score, jitter), data, state };
+      return { ...oneSetting(setting, score, jitter), trainedOn, data, state };
     },
     posterior(record, family): Posterior {
       const { data, state } = stored(record);
@@ -110,7 +114,11 @@ const NEIGHBOURS: Scheme = {
     const [{ data }, start, count] = [task, settingOf(best), neighbourCount(task)];
     const points = inLengths(runPoints(data), lengthsOf(start, data));
     const factors = vecchiaFactors(points, count, new Random(task.settings.seed + 7));
-    const setting = yield* stretch(0, 0.7, trainShared(task, hypothesis, start, factors));
+    const { setting, trainedOn } = yield* stretch(
+      0,
+      0.7,
+      trainShared(task, hypothesis, start, factors),
+    );
     const prior = hypothesis.family.at(setting);
     const { score, jitter } = yield* stretch(
       0.7,
@@ -118,7 +126,7 @@ const NEIGHBOURS: Scheme = {
       summedScore(() => prior, data, factors),
     );
     const state = { neighbours: Float64Array.of(count) };
-    return { ...oneSetting(setting, score, jitter), data, state };
+    return { ...oneSetting(setting, score, jitter), trainedOn, data, state };
   },
   posterior(record, family): Posterior {
     const [{ data, state }, { best }] = [stored(record), record];

@@ -36,6 +36,8 @@ export interface Cell {
   /** Those, and its guests from the cells beside it. */
   readonly runs: Int32Array;
   readonly setting: Setting;
+  /** How many of its own runs the setting was trained on. */
+  readonly trainedOn: number;
 }
 
 /** The most regimes that are sought, each of which takes a search. */
@@ -74,7 +76,9 @@ function cellsOf(task: Task, points: Matrix, regime: Regime, count: number): Tre
       .sort((a, b) => Math.fround(weight[b]) - Math.fround(weight[a]))
       .subarray(0, Math.ceil(GUESTS.share * own.length))
       .map((k) => regime.runs[near[k]]);
-    return { leaf: { own, runs: Int32Array.from([...own, ...guests]).sort(), setting } };
+    return {
+      leaf: { own, runs: Int32Array.from([...own, ...guests]).sort(), setting, trainedOn: 0 },
+    };
   });
 }
 
@@ -91,8 +95,7 @@ export function* growExperts(
   const cells = leavesOf(tree);
   if (cells.length === 1) {
     const [cell] = cells;
-    const setting = yield* trainShared(task, hypothesis, cell.setting, cells);
-    return { leaf: { ...cell, setting } };
+    return { leaf: { ...cell, ...(yield* trainShared(task, hypothesis, cell.setting, cells)) } };
   }
   const costs = cells.map(({ runs }) =>
     gradientCost(Math.min(TRAINING_SITES, sitesFor(data, runs.length))),
@@ -111,7 +114,8 @@ export function* growExperts(
     const near = { ...hypothesis, scarce: true, space: () => space };
     const sample = sampleObservations(selectRuns(data, cell.runs), TRAINING_SITES, random);
     const found = yield* climb(near, { kernel, x: parameters }, sample, stopping);
-    return [cell, { ...cell, setting: settingOf(found) }];
+    const trainedOn = Math.round((found.rows * cell.own.length) / cell.runs.length);
+    return [cell, { ...cell, setting: settingOf(found), trainedOn }];
   });
   const after = new Map(trained);
   return graft(tree, (cell) => ({ leaf: after.get(cell) as Cell }));
@@ -134,7 +138,8 @@ export function* recordExperts(
     parameters: concat(...cells.map(({ setting }) => setting.parameters)),
   };
   const best = cells.length > 1 ? overall : cells[0].setting;
-  return { ...oneSetting(best, score, jitter), data, state };
+  const trainedOn = sum(cells.map((cell) => cell.trainedOn));
+  return { ...oneSetting(best, score, jitter), trainedOn, data, state };
 }
 
 export const MOE: Scheme = {

@@ -88,17 +88,18 @@ export function* trainShared(
   factors: readonly Factor[],
   data: Observations = task.data,
   shape: (prior: Prior) => Prior = (prior) => prior,
-): Work<Setting> {
+): Work<{ setting: Setting; trainedOn: number }> {
   const { kernel } = start;
   const space = hypothesis.space(kernel);
-  if (freeIndices(space).length === 0) return start;
+  if (freeIndices(space).length === 0) return { setting: start, trainedOn: 0 };
   const budget = BUDGET.least + BUDGET.bySite * data.sites.count;
   const terms: Term[] = [];
-  let cost = 0;
+  let [cost, trainedOn] = [0, 0];
   for (const k of new Random(task.settings.seed + 6).choose(factors.length, factors.length)) {
     if (EVALUATIONS * cost > budget) break;
     const own = termsOf(data, factors[k]);
     terms.push(...own);
+    trainedOn += factors[k].runs.length;
     cost += sum(own.map((term) => gradientCost(term.data.sites.count)));
   }
   const objective = guarded((parameters) =>
@@ -114,5 +115,5 @@ export function* trainShared(
       tolerance: data.sites.count <= 400 ? 1e-9 : 0.05,
     },
   );
-  return { kernel, parameters: x };
+  return { setting: { kernel, parameters: x }, trainedOn };
 }

@@ -58,11 +58,12 @@ function exactScheme(
           return systemOf(prior, data, setting, Math.max(least, exactJitter(prior, data)));
         },
       });
-      const { setting, found } = yield* stretch(0.1, 1, training);
+      const { setting, found, trainedOn } = yield* stretch(0.1, 1, training);
       const kept = Math.max(KEPT.fewest, Math.min(KEPT.most, KEPT.numbers / count));
       const sample = sampleObservations(data, kept, new Random(task.settings.seed + 4));
       return {
         ...oneSetting(setting, found.score, found.system.jitter),
+        trainedOn,
         sample,
         ...(sample !== data && { data }),
         state: { solutions: found.solutions },

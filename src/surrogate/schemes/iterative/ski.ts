@@ -64,7 +64,7 @@ function* infer(task: Task, hypothesis: Hypothesis, [best]: readonly Candidate[]
   const { lower, upper } = hypothesis.space(best.kernel)[at];
   const least = Math.min(upper, Math.max(lower, Math.log(variance * error)));
   const start = { ...best, x: best.x.with(at, Math.max(best.x[at], least)) };
-  const { setting, found } = yield* trainIteratively(task, hypothesis, [start], {
+  const { setting, found, trainedOn } = yield* trainIteratively(task, hypothesis, [start], {
     isTrained: false,
     bound: (space) => space.with(at, { ...space[at], lower: least }),
     systemAt(own, jitter) {
@@ -82,6 +82,7 @@ function* infer(task: Task, hypothesis: Hypothesis, [best]: readonly Candidate[]
   const noisier = owned > 0 ? parameters.with(at, Math.log(total)) : parameters;
   return {
     ...oneSetting({ kernel, parameters: noisier }, score, system.jitter - owned),
+    trainedOn,
     inducing: system.project(),
     state: {
       origin: lattice.origin,

@@ -6,6 +6,7 @@ import {
   withPriors,
 } from "../../../gp/hyperparameters.js";
 import { maximise, type Secant } from "../../../gp/lbfgs.js";
+import { runCount } from "../../../gp/observations.js";
 import { forEach, stretch, type Work } from "../../../gp/work.js";
 import { LEAST_JITTER, type Matrix, NotPositiveDefinite, Random } from "../../../linalg/index.js";
 import {
@@ -49,6 +50,8 @@ export interface Iterative<S extends System> {
 export interface Trained<S extends System> {
   readonly setting: Setting;
   readonly found: Estimate<S>;
+  /** All the rows, if the search moved from its start. */
+  readonly trainedOn?: number;
 }
 
 /** Solves at a setting, with more jitter if rounding defeats that. */
@@ -112,7 +115,8 @@ export function* trainIteratively<S extends System>(
       const system = yield* stretch(0, 0.4, method.systemAt(setting, first.jitter));
       found = yield* stretch(0.4, 0.8, estimate(system, probes));
     }
-    if (worth({ setting, found }) > worth(best)) best = { setting, found };
+    if (worth({ setting, found }) > worth(best))
+      best = { setting, found, trainedOn: runCount(task.data) };
     return {
       value: found.score.evidence,
       gradient: yield* stretch(0.8, 1, evidenceGradient(found)),

@@ -7,7 +7,7 @@ import { GridPosterior } from "../../../sparse/grid/posterior.js";
 import { gridTable } from "../../../sparse/grid/table.js";
 import type { PriorFamily } from "../../priors.js";
 import type { PartRecord } from "../../record.js";
-import type { Candidate, Hypothesis, Task } from "../../training/task.js";
+import { type Candidate, type Hypothesis, settingOf, type Task } from "../../training/task.js";
 import { type Inferred, oneSetting, type Scheme, unsuited } from "../scheme.js";
 import { layoutOf } from "./layout.js";
 import { gridModel, trainOnGrid } from "./training.js";
@@ -29,11 +29,13 @@ function* infer(
   const { data } = task;
   const grid = gridOf(task);
   const table = gridTable(grid, data, hypothesis.family.basis);
-  const best = yield* stretch(0, 0.9, trainOnGrid(task, hypothesis, candidates, table));
+  const trained = yield* stretch(0, 0.9, trainOnGrid(task, hypothesis, candidates, table));
+  const best = settingOf(trained);
   const model = gridModel(best, data, 0);
   const { score, jitter, ...solved } = yield* stretch(0.9, 1, solveGrid(table, model));
   return {
     ...oneSetting(best, score, jitter),
+    trainedOn: trained.rows,
     state: {
       sizes: Float64Array.from(sizesOf(grid.levels)),
       levels: concat(...grid.levels),

@@ -88,7 +88,7 @@ function* climb(
   const objective = withPriors(evidence, space, penaltyOf(hypothesis));
   const rows = rowsOf(table);
   const stopping = { evaluations, tolerance: rows <= 400 ? 1e-7 : 1e-5 * rows };
-  return { kernel, ...(yield* maximise(objective, x, boundsOf(space), stopping, history)) };
+  return { kernel, rows, ...(yield* maximise(objective, x, boundsOf(space), stopping, history)) };
 }
 
 /** A start with little noise, and lengths of a few of the grid's steps. */
@@ -135,10 +135,10 @@ export function* trainOnGrid(
   hypothesis: Hypothesis,
   candidates: readonly Candidate[],
   table: GridTable,
-): Work<Setting> {
+): Work<Candidate> {
   const [first] = candidates;
   if (candidates.length === 1 && freeIndices(hypothesis.space(first.kernel)).length === 0)
-    return settingOf(first);
+    return first;
   const affordable = (own: GridTable): number => Math.min(3 * AMPLE, BUDGET / costOf(own));
   let found = candidates;
   let rows = pilotOf(task).sites.count;
@@ -159,5 +159,5 @@ export function* trainOnGrid(
   yield* stretch(0, 0.6, forEach(ladder(table), rung));
   const evaluations = Math.max(FEWEST_FINAL, 3 * affordable(table));
   const best = yield* stretch(0.6, 0.9, climb(task, hypothesis, found[0], table, evaluations));
-  return settingOf(yield* stretch(0.9, 1, vetted(task, table, best, found.slice(1), candidates)));
+  return yield* stretch(0.9, 1, vetted(task, table, best, found.slice(1), candidates));
 }

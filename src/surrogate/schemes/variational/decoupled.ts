@@ -2,6 +2,7 @@ import { boundsOf, freeIndices, guarded, withPriors } from "../../../gp/hyperpar
 import { maximise } from "../../../gp/lbfgs.js";
 import {
   type Observations,
+  runCount,
   sampleObservations,
   selectObservations,
   sitesFor,
@@ -80,6 +81,7 @@ function* infer(task: Task, hypothesis: Hypothesis, [best]: readonly Candidate[]
   const { small, large, score } = yield* stretch(0.5, 1, solveDecoupled(model, data, sketch));
   return {
     ...oneSetting(setting, score, model.large.jitter),
+    trainedOn: setting === start ? 0 : runCount(data),
     sample,
     inducing: { sites, weights: small },
     state: {

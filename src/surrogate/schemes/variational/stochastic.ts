@@ -5,7 +5,7 @@ import { concat, LEAST_JITTER, matrix, Random } from "../../../linalg/index.js";
 import { type InducingModel, inducingModel } from "../../../sparse/inducing/projection.js";
 import { RULES } from "../../../sparse/inducing/rules.js";
 import { accumulate, type InducingSums, solveSums } from "../../../sparse/inducing/sums.js";
-import { ascend, type Search, stepCost } from "../../../sparse/variational/stochastic.js";
+import { ascend, rowsSeen, type Search, stepCost } from "../../../sparse/variational/stochastic.js";
 import type { Setting } from "../../record.js";
 import { chooseInducing } from "../../training/inducing.js";
 import { penaltyOf } from "../../training/objective.js";
@@ -63,7 +63,8 @@ export function* inferStochastically(
   const end = yield* stretch(0.3, 0.8, ascend(search, data, first, steps, random));
   const last = yield* stretch(0.8, 1, epoch(position(end)));
   // A start that was already at the optimum can only lose by the minibatches' noise.
-  return (last.merit > first.merit ? last : first).inferred;
+  if (!(last.merit > first.merit)) return first.inferred;
+  return { ...last.inferred, trainedOn: rowsSeen(data, sites.count, steps) };
 }
 
 function stepsFor({ data, settings }: Task, { count }: Sites): number {
