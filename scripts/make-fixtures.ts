@@ -1,14 +1,14 @@
 // npx tsx scripts/make-fixtures.ts BUILT_CLONE
 // Has that build save small models of every kind, with what it reads from them, and a study. A
 // fixture that exists is never written again: it stands for files that users hold.
-import { appendFileSync, existsSync, mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join } from "node:path";
-import { CHECKSUMS, checksumOf, FIXTURES } from "../test/support/fixtures.js";
+import { join } from "node:path";
 import { publicMethods } from "../test/support/methods.js";
 import { readingsOf } from "../test/support/readings.js";
 import type { Case } from "./fixtures/case.js";
 import { FEATURE_CASES } from "./fixtures/feature-cases.js";
+import { keep } from "./fixtures/keep.js";
 import { methodCases } from "./fixtures/method-cases.js";
 import { openRelease } from "./fixtures/release.js";
 import { drag, lift, type Point, scattered, table } from "./fixtures/tables.js";
@@ -16,20 +16,7 @@ import { drag, lift, type Point, scattered, table } from "./fixtures/tables.js";
 /** Two points among the data, and one outside. */
 const POINTS = { a: [0.2, 0.62, 1.3], b: [0.3, 0.5, -0.1] };
 
-if (process.argv.length !== 3) {
-  console.error("Name a built clone: npx tsx scripts/make-fixtures.ts FOLDER");
-  process.exit(2);
-}
 const { root, commit, library } = await openRelease(process.argv[2]);
-
-function keep(name: string, text: string): void {
-  const path = join(FIXTURES, name);
-  if (existsSync(path)) return;
-  mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
-  appendFileSync(CHECKSUMS, `${checksumOf(name)}  ${name}\n`);
-  console.log(`Wrote ${name}`);
-}
 
 async function keepModel(name: string, { make, shows }: Case): Promise<void> {
   const model = JSON.parse(JSON.stringify(await make(library)));

@@ -15,6 +15,19 @@ const indent = (text: string): string => text.replace(/^/gm, "  ");
 const isForeign = (symbol?: TypeSymbol): boolean =>
   symbol?.declarations.some(({ path }) => path.includes("/node_modules/")) ?? false;
 
+/** The text of an object with these members. */
+export function braced(members: readonly string[]): string {
+  if (members.length === 1 && !members[0].includes("\n")) return `{ ${members[0]} }`;
+  return members.length > 0 ? `{\n${indent(members.join("\n"))}\n}` : "{}";
+}
+
+/** A symbol's type parameters, as `<Input?, Output?>`. The mark is for one that has a default. */
+function typeParameters(symbol: TypeSymbol): string {
+  const parameters = [...(symbol.declarations[0].resolve().typeParameters ?? [])];
+  const names = parameters.map(({ name, defaultType }) => `${name.text}${defaultType ? "?" : ""}`);
+  return names.length > 0 ? `<${names.join(", ")}>` : "";
+}
+
 /**
  * Writes types with one member on a line. A type that users can name goes by its name, and any
  * other is spelled out, so the text changes only when what users see does.
@@ -35,10 +48,17 @@ class TypeWriter {
 
   declaration(name: string, symbol: TypeSymbol): string {
     const { checker } = this;
-    if (symbol.flags & SymbolFlags.Value && !(symbol.flags & SymbolFlags.Class))
-      return `${name}: ${this.spelledOut(checker.getTypeOfSymbol(symbol))}`;
-    const kind = symbol.flags & SymbolFlags.Class ? "class" : "type";
-    return `${kind} ${name} = ${this.spelledOut(checker.getDeclaredTypeOfSymbol(symbol))}`;
+    const head = name + typeParameters(symbol);
+    if (symbol.flags & SymbolFlags.Class) {
+      const constructors = checker
+        .getSignaturesOfType(checker.getTypeOfSymbol(symbol), SignatureKind.Construct)
+        .map((signature) => `new: ${this.signature(signature)}`);
+      const members = this.members(checker.getDeclaredTypeOfSymbol(symbol));
+      return `class ${head} = ${braced([...constructors, ...members])}`;
+    }
+    return symbol.flags & SymbolFlags.Value
+      ? `${head}: ${this.spelledOut(checker.getTypeOfSymbol(symbol))}`
+      : `type ${head} = ${this.spelledOut(checker.getDeclaredTypeOfSymbol(symbol))}`;
   }
 
   private reference(type: Type): string {
@@ -63,10 +83,16 @@ class TypeWriter {
     if (type.isTypeParameter())
       return this.reference(checker.getConstraintOfTypeParameter(type) ?? checker.getUnknownType());
     if (!type.isObjectType()) return checker.typeToString(type);
-    if (checker.isTupleType(type)) return `[${this.list(checker.getTypeArguments(type))}]`;
+    if (checker.isTupleType(type)) {
+      const canChange = checker.getPropertiesOfType(type).some(({ name }) => name === "push");
+      return `${canChange ? "" : "readonly "}[${this.list(checker.getTypeArguments(type))}]`;
+    }
 
-    const [signature] = checker.getSignaturesOfType(type, SignatureKind.Call);
-    if (signature) return this.signature(signature);
+    const calls = checker
+      .getSignaturesOfType(type, SignatureKind.Call)
+      .map((signature) => this.signature(signature));
+    if (calls.length > 1) return calls.map((call) => `(${call})`).join(" & ");
+    if (calls.length === 1) return calls[0];
     const symbol = type.getSymbol();
     if (isForeign(symbol) && symbol.flags & SymbolFlags.Interface) {
       const inner = type.isTypeReference() ? checker.getTypeArguments(type) : [];
@@ -74,9 +100,7 @@ class TypeWriter {
         ? `${symbol.name}<${this.list(inner)}>`
         : symbol.name;
     }
-    const members = this.members(type);
-    if (members.length === 1 && !members[0].includes("\n")) return `{ ${members[0]} }`;
-    return members.length > 0 ? `{\n${indent(members.join("\n"))}\n}` : "{}";
+    return braced(this.members(type));
   }
 
   private members(type: Type): string[] {
@@ -96,15 +120,18 @@ class TypeWriter {
 
   private member(symbol: TypeSymbol, optional: unknown): string {
     const type = this.checker.getTypeOfSymbol(symbol);
-    return optional
-      ? `${symbol.name}?: ${this.reference(this.checker.getNonNullableType(type))}`
-      : `${symbol.name}: ${this.reference(type)}`;
+    if (!optional) return `${symbol.name}: ${this.reference(type)}`;
+    const takesNull =
+      type.isUnionType() && type.getTypes().some(({ flags }) => flags & TypeFlags.Null);
+    const present = this.reference(this.checker.getNonNullableType(type));
+    return `${symbol.name}?: ${takesNull ? "null | " : ""}${present}`;
   }
 
   private signature(signature: Signature): string {
     const parameters = signature.getParameters().map((parameter) => {
       const declaration = parameter.valueDeclaration?.resolve();
-      return this.member(parameter, this.checker.isOptionalParameter(declaration));
+      const dots = declaration?.dotDotDotToken ? "..." : "";
+      return dots + this.member(parameter, this.checker.isOptionalParameter(declaration));
     });
     return `(${parameters.join(", ")}) => ${this.reference(signature.getReturnType())}`;
   }
@@ -118,7 +145,10 @@ class TypeWriter {
       const [name] = within.find(([, members]) => members.includes(type)) ?? [];
       return name ?? (type.flags & TypeFlags.BooleanLiteral ? "boolean" : this.reference(type));
     });
-    const sorted = [...new Set(parts)].sort();
+    // Without brackets, a function's result would take in the parts that follow it.
+    const sorted = [...new Set(parts)]
+      .map((part) => (part.startsWith("(") && parts.length > 1 ? `(${part})` : part))
+      .sort();
     const isLong = sorted.length > 6;
     return isLong
       ? `(\n${indent(sorted.map((part) => `| ${part}`).join("\n"))}\n)`
