@@ -1,5 +1,6 @@
 import { fileURLToPath } from "node:url";
 import { defineConfig } from "vitest/config";
+import { HANG_LIMIT } from "./test/support/hang-limit.js";
 
 export default defineConfig({
   resolve: {
@@ -13,7 +14,7 @@ export default defineConfig({
   test: {
     maxWorkers: "100%",
     include: ["test/**/*.test.ts"],
-    testTimeout: 180_000,
-    hookTimeout: 180_000,
+    testTimeout: HANG_LIMIT,
+    hookTimeout: HANG_LIMIT,
   },
 });

@@ -1,8 +1,7 @@
 import { mkdirSync, readdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { setTimeout as sleep } from "node:timers/promises";
 import { describe, expect, test } from "vitest";
-import { COLUMNS, csv, design, Folder, lift, runs } from "./support.js";
+import { COLUMNS, csv, design, Folder, runs } from "./support.js";
 
 const OLD_MODEL = '{"an":"earlier model"}\n';
 const folder = new Folder();
@@ -138,19 +137,29 @@ describe.concurrent("the output file", () => {
   });
 
   const own = new Folder();
-  test("is untouched when Ctrl-C stops the fit", async () => {
-    const rows = design(6000).map((point, i) => [...point, lift(...point) + Math.sin(i * i)]);
-    own.write("large.csv", csv(["mach", "alpha", "CL"], rows));
+  test("is untouched when Ctrl-C stops the fit, which it does at once", async () => {
+    own.write("runs.csv", runs(20));
     own.write("old.json", OLD_MODEL);
-    const { child, outcome } = own.start(
-      "fit large.csv --inputs mach,alpha --outputs CL --method exact --threads 1 -o old.json",
+    // A racing clock brings a line of progress at the fit's first step, and the signal comes there.
+    own.write(
+      "interrupt.cjs",
+      `let now = 0;
+       performance.now = () => (now += 60_000);
+       process.stderr.write = (line) => {
+         const { writeSync } = require("node:fs");
+         writeSync(1, line);
+         process.kill(process.pid, "SIGINT");
+         writeSync(1, "The fit went on.");
+       };`,
     );
-    await sleep(2000);
-    child.kill("SIGINT");
-    const sent = performance.now();
-    expect(await outcome).toMatchObject({ signal: "SIGINT", stdout: "", stderr: "" });
-    expect(performance.now() - sent).toBeLessThan(2000);
+    expect(
+      await own.run(`fit runs.csv ${COLUMNS} -o old.json`, ["--require", "./interrupt.cjs"]),
+    ).toMatchObject({
+      signal: "SIGINT",
+      stdout: expect.stringMatching(/^ +0 % .*\n$/),
+      stderr: "",
+    });
     expect(own.read("old.json")).toBe(OLD_MODEL);
-    expect(readdirSync(own.path).sort()).toEqual(["large.csv", "old.json"]);
+    expect(readdirSync(own.path).sort()).toEqual(["interrupt.cjs", "old.json", "runs.csv"]);
   });
 });

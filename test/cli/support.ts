@@ -7,6 +7,8 @@ import { afterAll, expect } from "vitest";
 
 export const MAIN = fileURLToPath(new URL("../../dist/command/aerokrig.cjs", import.meta.url));
 export const COLUMNS = "--inputs mach,alpha --outputs CL,CD";
+/** Lines of progress, which only a slow machine prints. An outcome leaves them out. */
+const PROGRESS = /^ *\d+ % {2}.*\n/gm;
 
 export interface Outcome {
   readonly status: number | null;
@@ -44,7 +46,9 @@ export class Folder {
     }
     const outcome = new Promise<Outcome>((resolve, reject) => {
       child.on("error", reject);
-      child.on("close", (status, signal) => resolve({ status, signal, ...text }));
+      child.on("close", (status, signal) =>
+        resolve({ status, signal, ...text, stderr: text.stderr.replace(PROGRESS, "") }),
+      );
     });
     return { child, outcome };
   }

@@ -132,9 +132,16 @@ test("derivatives that a solver returns are used", async () => {
 
 test("evaluations run side by side, up to the limit, and a signal stops them", async () => {
   let [running, most] = [0, 0];
+  let fill = () => {};
+  const full = new Promise<void>((resolve) => {
+    fill = resolve;
+  });
+  // None ends until three are running. One more turn of the event loop would let a fourth start.
   const evaluate = async (design) => {
     most = Math.max(most, ++running);
-    await new Promise((resume) => setTimeout(resume, 20));
+    if (running === 3) fill();
+    await full;
+    await new Promise((resume) => setImmediate(resume));
     running--;
     return solving(forrester)(design);
   };

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
-import { setTimeout } from "node:timers/promises";
-import { beforeAll, expect, test } from "vitest";
+import { beforeAll, expect, test, vi } from "vitest";
+import { heapMemory } from "../../src/linalg/heap.js";
 import {
   addDiagonal,
   addRowGram,
@@ -22,6 +22,7 @@ import {
   withThreads,
   zeros,
 } from "../../src/linalg/index.js";
+import { HANG_LIMIT } from "../support/hang-limit.js";
 
 const SIZE = 421;
 const random = new Random(1);
@@ -42,9 +43,15 @@ function factor() {
 }
 
 beforeAll(async () => {
-  // Threads start only after enough work, and need a moment before they take a share.
-  for (let i = 0; i < 4; i++) scope(() => withThreads(2, () => product(a, a)));
-  await setTimeout(200);
+  if (availableParallelism() < 2) return;
+  // Threads start only after enough work. One that is ready for a share sleeps on the first page of memory.
+  const words = new Int32Array(heapMemory().buffer, 0, 16384);
+  const isReady = () => {
+    if (words.some((_, word) => Atomics.notify(words, word) > 0)) return true;
+    scope(() => withThreads(2, () => radialSums(radial, a)));
+    return false;
+  };
+  await vi.waitUntil(isReady, { timeout: HANG_LIMIT, interval: 10 });
 });
 
 test.each(

@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { promisify } from "node:util";
 import { Folder } from "../cli/support.js";
+import { HANG_LIMIT } from "../support/hang-limit.js";
 
 export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
@@ -20,7 +21,7 @@ export class Project extends Folder {
   async execute(program: string, args: readonly string[], folder = "."): Promise<string> {
     const { stdout } = await promisify(execFile)(program, args, {
       cwd: join(this.path, folder),
-      timeout: 170_000,
+      timeout: HANG_LIMIT,
     }).catch((error) => {
       throw new Error(`${error.message}${error.stdout}`);
     });

@@ -2,6 +2,7 @@ import { Matrix } from "ml-matrix";
 import { expect, test } from "vitest";
 import { AerokrigError, fit, tableFromMatrix } from "../../src/index.js";
 import { heapMemory } from "../../src/linalg/heap.js";
+import { pauseAtEveryStep } from "../support/clock.js";
 import {
   friedman,
   inputNames,
@@ -97,8 +98,9 @@ test("failed runs are left out and counted", async () => {
 });
 
 test("progress rises to 1", async () => {
+  pauseAtEveryStep();
   const fractions = [];
-  await fit([sample(600), data], {
+  await fit([sample(30), data], {
     ...options,
     onProgress: ({ fraction }) => fractions.push(fraction),
   });
@@ -108,14 +110,15 @@ test("progress rises to 1", async () => {
 });
 
 test("a timer can cancel a fit while it runs", async () => {
+  pauseAtEveryStep();
   const controller = new AbortController();
   let reached = 0;
-  setTimeout(() => controller.abort(), 0);
-  const fitting = fit(sample(2400), {
+  const fitting = fit(data, {
     ...options,
     signal: controller.signal,
     onProgress: ({ fraction }) => {
       reached = fraction;
+      setTimeout(() => controller.abort(), 0);
     },
   });
   await expect(fitting).rejects.toMatchObject({ name: "AbortError" });

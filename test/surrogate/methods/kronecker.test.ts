@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { fit } from "../../../src/index.js";
 import { rootMeanSquare } from "../../../src/linalg/index.js";
+import { pauseAtEveryStep } from "../../support/clock.js";
 import { conforms } from "../../support/conformance.js";
 import { inputNames, latinHypercube, tabulate, waves } from "../../support/functions.js";
 import { combinations, levels, shuffled } from "../../support/grids.js";
@@ -205,6 +206,7 @@ describe("auto", () => {
     ["a derivative", { ...grid, "dy/dx0": grid.x0 }, {}],
     ["a named coupling", { ...grid, z: grid.x0 }, { outputs: ["y", "z"], coupling: "icm" }],
   ])("starts on a grid with %s, which kronecker refuses", async (_, table, more) => {
+    pauseAtEveryStep();
     const start = (method) => {
       const control = new AbortController();
       const onProgress = ({ fraction }) => fraction > 0 && control.abort(new Error("Started"));
