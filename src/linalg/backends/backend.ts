@@ -16,6 +16,8 @@ export type Solve = "forward" | "backward" | "forward-upper";
 /** The three operations that take nearly all of the algebra's time. Every matrix is scratch, and not empty. */
 export interface Backend {
   readonly name: string;
+  /** Whether any thread may use it. If not, only the process's main thread does. */
+  readonly isThreadSafe: boolean;
   /** The largest matrix that `cholesky` takes. Larger ones are split, which also spreads them over threads. */
   readonly leaf: number;
   /** C += factor · A B. */

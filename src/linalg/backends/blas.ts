@@ -1,7 +1,8 @@
 import { allocate, scope } from "../heap.js";
-import { run } from "../jobs.js";
+import { run, withThreads } from "../jobs.js";
 import { address, type Matrix } from "../matrix.js";
 import type { Backend } from "./backend.js";
+import type { Library } from "./libraries-none.js";
 
 // The library runs on one thread, and our own threads share out its calls. So the two never compete
 // for the cores and, as the calls depend on sizes alone, no result depends on the thread count.
@@ -26,8 +27,8 @@ function pieces(length: number, most: number, fewest = 1): [number, number][] {
   ]);
 }
 
-/** A system BLAS, by its place in the list of libraries. `base` is where the kernels' memory starts. */
-export function blasBackend(name: string, library: number, base: number): Backend {
+/** A system BLAS, by its place in the list of libraries. */
+export function blasBackend({ name, isThreadSafe, base }: Library, place: number): Backend {
   /** The pointer to an entry, and the leading dimension. */
   const at = (a: Matrix, i: number, j: number): number[] => [
     base + address(a) + 8 * (i * a.stride + j),
@@ -38,17 +39,20 @@ export function blasBackend(name: string, library: number, base: number): Backen
       const table = allocate(CALL * calls.length);
       for (const [k, [routine, ...args]] of calls.entries())
         table.set([routine, args.length, ...args], CALL * k);
-      run({
-        kernel: "foreignTask",
-        tasks: calls.length,
-        cost,
-        workspace: 0,
-        args: [table.byteOffset, CALL, library],
-      });
+      withThreads(isThreadSafe ? undefined : 1, () =>
+        run({
+          kernel: "foreignTask",
+          tasks: calls.length,
+          cost,
+          workspace: 0,
+          args: [table.byteOffset, CALL, place],
+        }),
+      );
     });
 
   return {
     name,
+    isThreadSafe,
     leaf: 192,
 
     product(c, factor, a, b, { transposeA, transposeB, lower, upperA }) {

@@ -13,6 +13,7 @@ function operand(a: Matrix, linesAreRows: boolean): number[] {
 /** The SIMD kernels of `assembly`. */
 export const BUILT_IN: Backend = {
   name: "WebAssembly",
+  isThreadSafe: true,
   leaf: 48,
 
   product(c, factor, a, b, form) {

@@ -10,7 +10,7 @@ const LEAST_COST = 1e5;
 
 let chosen: Backend | undefined;
 
-/** The system's BLAS if it has a sound one, and otherwise the built-in kernels. */
+/** The system's BLAS if it has a sound and thread-safe one, and otherwise the built-in kernels. */
 export function backend(): Backend {
   chosen ??= choose();
   return chosen;
@@ -30,23 +30,24 @@ function choose(): Backend {
       `AEROKRIG_BACKEND must be wasm or blas, not "${system.forced}".`,
     );
   const faults: string[] = [];
+  let lastResort: Backend | undefined;
   for (const [place, path] of system.paths.entries()) {
     try {
-      const name = path.includes("Accelerate")
-        ? "Accelerate"
-        : /openblas/i.test(path)
-          ? "OpenBLAS"
-          : "system BLAS";
-      const candidate = blasBackend(name, place, system.open(place));
-      if (agrees(candidate, BUILT_IN)) return candidate;
-      faults.push(`${path} gives wrong results`);
+      const library = system.open(place);
+      // Unasked, the built-in kernels on every core are preferred to a library on one.
+      if (!library.isThreadSafe && system.forced === undefined) continue;
+      const candidate = blasBackend(library, place);
+      if (!agrees(candidate, BUILT_IN)) faults.push(`${path} gives wrong results`);
+      else if (candidate.isThreadSafe) return candidate;
+      else lastResort ??= candidate;
     } catch (error) {
       faults.push(`${path}: ${String((error as Error).message).split("\n")[0]}`);
     }
   }
   if (system.forced === undefined) return BUILT_IN;
+  if (lastResort) return lastResort;
   throw new AerokrigError(
     "invalid-option",
-    `AEROKRIG_BACKEND is blas, but no system BLAS works (${faults.join("; ")}). Install OpenBLAS and the package koffi, name a library in AEROKRIG_BLAS, or unset AEROKRIG_BACKEND.`,
+    `AEROKRIG_BACKEND is blas, but no system BLAS works (${faults.join("; ")}). Install a threaded build of OpenBLAS and the package koffi, name a library in AEROKRIG_BLAS, or unset AEROKRIG_BACKEND.`,
   );
 }

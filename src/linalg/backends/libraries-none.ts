@@ -1,9 +1,18 @@
 import type { Memory } from "../heap.js";
 
+/** A loaded system library. */
+export interface Library {
+  readonly name: string;
+  /** Whether two threads may call it at once. If not, only the process's main thread can open it. */
+  readonly isThreadSafe: boolean;
+  /** The address at which the kernels' memory starts. */
+  readonly base: number;
+}
+
 /** One thread's way into system libraries. */
 export interface Foreign {
-  /** Loads the library at a place in `paths`, or throws. It gives the address at which the memory starts. */
-  open(place: number): number;
+  /** Loads the library at a place in `paths`, or throws. */
+  open(place: number): Library;
   /** A kernel that makes one call from a table of them. */
   foreignTask(...args: number[]): void;
 }

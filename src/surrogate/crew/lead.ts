@@ -1,7 +1,7 @@
 import { HAS_MODULE_THREADS, type ModuleThread, startModuleThread } from "#threads";
 import { isWaiting, MOST_SHARED_SITES, onBoard } from "../../gp/sharing.js";
 import type { Work } from "../../gp/work.js";
-import { sum, threadCount, withThreads } from "../../linalg/index.js";
+import { backend, sum, threadCount, withThreads } from "../../linalg/index.js";
 import { requestedMethods } from "../methods.js";
 import type { Job } from "../training/job.js";
 import { SharedBoard } from "./board.js";
@@ -62,7 +62,8 @@ export async function withCrew<T>(
   drive: (work: Work<T>) => Promise<T>,
 ): Promise<T> {
   const threads = withThreads(job.settings.threads, threadCount);
-  if (threads < 2 || leading || isBroken || !isSmall(job)) return drive(work);
+  if (threads < 2 || leading || isBroken || !backend().isThreadSafe || !isSmall(job))
+    return drive(work);
   const board = new SharedBoard();
   function* lead(): Work<T> {
     const shared = onBoard(board, true, work);
