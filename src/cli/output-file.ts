@@ -2,7 +2,7 @@ import { realpath, stat } from "node:fs/promises";
 import { dirname } from "node:path";
 import { AerokrigError } from "../errors.js";
 import { checkWritable, writeAtomically } from "../node/files.js";
-import { warn } from "./terminal.js";
+import { tell, warn } from "./terminal.js";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -55,6 +55,10 @@ export async function save(path: string, chunks: Iterable<string>): Promise<void
   for (const signal of STOP_SIGNALS) process.once(signal, hold);
   try {
     await writeAtomically(path, untilStopped());
+  } catch (error) {
+    // The signal ends the process before main can report this, and it may say where the content was kept.
+    if (received && error instanceof AerokrigError) tell(`error: ${error.message}`);
+    throw error;
   } finally {
     for (const signal of STOP_SIGNALS) process.off(signal, hold);
     if (received) process.kill(process.pid, received);

@@ -37,13 +37,13 @@ Example:
   aerokrig validate model.json test.csv
   aerokrig predict model.json points.csv`;
 
-/** The command line, with every command and flag. */
-export function createProgram(): Command {
+/** The command line, with every command and flag. The help and the version go to `writeOut`. */
+export function createProgram(writeOut: (text: string) => void = () => {}): Command {
   const program = new Command("aerokrig")
     .description("Gaussian-process surrogates from tables of solver runs or measurements.")
     .version(VERSION)
     .addHelpText("after", EXAMPLE)
-    .configureOutput({ outputError: (text) => tell(text.trim().replaceAll("\n", " ")) })
+    .configureOutput({ writeOut, outputError: (text) => tell(text.trim().replaceAll("\n", " ")) })
     .exitOverride();
   for (const add of COMMANDS) add(program);
   return program;

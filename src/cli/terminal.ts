@@ -1,9 +1,17 @@
-/** Writes results to standard output, each piece once the reader has taken the one before. */
+import { writeStandard } from "../node/standard-streams.js";
+
+/** Writes results to standard output, all of them or else it throws. */
 export async function print(chunks: Iterable<string>): Promise<void> {
-  for (const chunk of chunks) {
-    // A failed write also raises the stream's error event, on which main ends the process.
-    await new Promise((written) => process.stdout.write(chunk, written));
+  try {
+    await writeStandard(process.stdout, chunks);
+  } catch (error) {
+    throw error instanceof Error && "syscall" in error ? outputFailure(error) : error;
   }
+}
+
+/** What the user is told when the system refuses a write to standard output. */
+export function outputFailure(cause: Error): Error {
+  return new Error(`cannot write to standard output, which is left incomplete: ${cause.message}`);
 }
 
 /** Prints lines of text. */

@@ -1,27 +1,18 @@
 import { randomBytes } from "node:crypto";
-import { closeSync, constants, openSync, readSync, type Stats } from "node:fs";
-import {
-  access,
-  open,
-  readdir,
-  readlink,
-  realpath,
-  rename,
-  rm,
-  stat,
-  writeFile,
-} from "node:fs/promises";
+import { closeSync, constants, existsSync, openSync, readSync, type Stats } from "node:fs";
+import { access, open, readdir, readlink, realpath, rm, stat, writeFile } from "node:fs/promises";
 import { dirname, join, resolve } from "node:path";
-import type { Writable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { AerokrigError } from "../errors.js";
 import { fileTooLarge, limits } from "../table/limits.js";
+import { mayBeHeld, renameWithRetries } from "./rename.js";
+import { type StandardStream, writeStandard } from "./standard-streams.js";
 
 type Action = "read" | "write";
 
 /** Where a write goes, and how. */
 type Target =
-  | { readonly kind: "stream"; readonly stream: Writable }
+  | { readonly kind: "stream"; readonly stream: StandardStream }
   | { readonly kind: "device"; readonly path: string }
   | { readonly kind: "file"; readonly path: string; readonly mode?: number };
 
@@ -102,14 +93,15 @@ export function listFolder(path: string): Promise<string[]> {
 
 /**
  * Writes a file so that it holds either its old content or all of the new. A symbolic link is
- * followed, and an existing file keeps its mode. A device or a pipe is written directly.
+ * followed, and an existing file keeps its mode. A device or a pipe is written directly. If the new
+ * content is complete but cannot take the file's place, it is kept, and the error says where.
  *
  * @throws AerokrigError `file-access`. An error thrown by `chunks` is passed on as it is.
  */
 export function writeAtomically(path: string | URL, chunks: Iterable<string>): Promise<void> {
   return withPlainErrors("write", path, async (local) => {
     const target = await findTarget(local);
-    if (target.kind === "stream") return writeStream(target.stream, chunks);
+    if (target.kind === "stream") return writeStandard(target.stream, chunks);
     if (target.kind === "device") return writeFile(target.path, chunks, { flag: "a" });
 
     const temporary = temporaryBeside(target.path);
@@ -123,12 +115,29 @@ export function writeAtomically(path: string | URL, chunks: Iterable<string>): P
       } finally {
         await handle.close();
       }
-      await rename(temporary, target.path);
     } catch (error) {
       await rm(temporary, { force: true });
       throw error;
     }
+    await renameWithRetries(temporary, target.path).catch((error) => {
+      throw existsSync(temporary) ? notReplaced(path, temporary, error) : error;
+    });
   });
+}
+
+function notReplaced(
+  path: string | URL,
+  kept: string,
+  error: NodeJS.ErrnoException,
+): AerokrigError {
+  const cause = mayBeHeld(error)
+    ? "another program is using it, or permission is denied"
+    : causeOf("write", error.code);
+  return cannot(
+    "write",
+    path,
+    `${cause}. The new content is complete in ${kept}: rename or copy that file`,
+  );
 }
 
 /**
@@ -191,19 +200,6 @@ async function readStream(stream: AsyncIterable<Uint8Array>, path: string): Prom
   return Buffer.concat(pieces);
 }
 
-async function writeStream(stream: Writable, chunks: Iterable<string>): Promise<void> {
-  for (const chunk of chunks) {
-    await new Promise<void>((done, fail) => {
-      stream.write(chunk, (error) => {
-        if (!error) return done();
-        // The same error follows as an event, which would end the process if nothing listened.
-        stream.once("error", () => {});
-        fail(error);
-      });
-    });
-  }
-}
-
 function localPath(path: string | URL): string {
   return typeof path === "string" ? path : fileURLToPath(path);
 }
@@ -230,9 +226,12 @@ async function withPlainErrors<T>(
 /** The system's error in plain words. Any other is left as it is. */
 export function plainError(action: Action, path: string | URL, error: unknown): unknown {
   if (!(error instanceof Error && "syscall" in error && "code" in error)) return error;
+  return cannot(action, path, causeOf(action, error.code));
+}
+
+function causeOf(action: Action, code: unknown): string {
   const absent = action === "read" ? "there is no such file" : "its folder does not exist";
-  const cause = error.code === "ENOENT" ? absent : CAUSES[String(error.code)];
-  return cannot(action, path, cause ?? `the system reported ${error.code}`);
+  return code === "ENOENT" ? absent : (CAUSES[String(code)] ?? `the system reported ${code}`);
 }
 
 function cannot(action: Action, path: string | URL, cause: string): AerokrigError {

@@ -1,7 +1,8 @@
-import { readFile, rename, writeFile } from "node:fs/promises";
+import { readFile, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import { deserialize, serialize } from "node:v8";
 import type { ErrorCode } from "../../errors.js";
+import { renameWithRetries } from "../rename.js";
 import type { Shard } from "./shard.js";
 
 // What passes between a fit and its Slurm tasks, through a folder that lasts for one pass.
@@ -26,7 +27,7 @@ export const logName = (shard: number | string): string => `${shard}.log`;
 export async function put(folder: string, name: string, value: Orders | Answer): Promise<void> {
   const partial = join(folder, `${name}.${process.pid}.partial`);
   await writeFile(partial, serialize(value));
-  await rename(partial, join(folder, name));
+  await renameWithRetries(partial, join(folder, name));
 }
 
 export async function get<T extends Orders | Answer>(folder: string, name: string): Promise<T> {

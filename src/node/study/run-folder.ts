@@ -1,6 +1,7 @@
-import { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import type { Trial } from "../../design/trials.js";
+import { renameWithRetriesSync } from "../rename.js";
 import type { Job } from "./journal-format.js";
 import type { ProcessId } from "./processes.js";
 
@@ -67,7 +68,7 @@ export function writeRecord<Key extends keyof Records>(
 ): void {
   const path = join(folder, FILES[key]);
   writeFileSync(`${path}.tmp`, `${JSON.stringify(value)}\n`, { flush: true });
-  renameSync(`${path}.tmp`, path);
+  renameWithRetriesSync(`${path}.tmp`, path);
 }
 
 /** Makes a fresh folder for an order. An earlier attempt's is kept beside it. */
@@ -75,7 +76,7 @@ export function prepareFolder(folder: string, order: Order): void {
   if (existsSync(folder)) {
     let number = 1;
     while (existsSync(`${folder}.old${number}`)) number++;
-    renameSync(folder, `${folder}.old${number}`);
+    renameWithRetriesSync(folder, `${folder}.old${number}`);
   }
   mkdirSync(folder, { recursive: true });
   writeFileSync(join(folder, FILES.design), `${JSON.stringify(order.trial.design)}\n`);
