@@ -1,12 +1,12 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { accessSync, closeSync, constants, openSync, statSync } from "node:fs";
+import { accessSync, closeSync, constants, openSync, realpathSync, statSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { type Executor, type Run, SUPERVISOR } from "./executor.js";
 import type { Job } from "./journal-format.js";
 import { cannotStart } from "./outcome.js";
-import { identify, isAlive, runsHere, send } from "./processes.js";
+import { hasSurvivors, identify, isAlive, runsHere, send, sendToCommand } from "./processes.js";
 import { FILES, readRecord } from "./run-folder.js";
 import type { StudyFile } from "./study-file.js";
 
@@ -25,7 +25,8 @@ export function localExecutor({ levels, folder: cwd }: StudyFile): Executor<Loca
   const endOrphan = ({ folder }: Run, job: LocalJob): void => {
     const claim = readRecord(folder, "claim");
     const isOwn = claim?.job.executor === "local" && claim.job.pid === job.pid;
-    if (isOwn && claim.leader && runsHere(claim.leader)) send(-claim.leader.pid, "SIGKILL");
+    if (isOwn && claim.leader && hasSurvivors(claim.leader, `AEROKRIG_RUN=${realpathSync(folder)}`))
+      sendToCommand(claim.leader.pid, "SIGKILL");
   };
 
   return {
@@ -62,8 +63,13 @@ export function localExecutor({ levels, folder: cwd }: StudyFile): Executor<Loca
     async wait(run, job, signal) {
       const exit = exits.get(run.name);
       exits.delete(run.name);
+      // Under another machine's name, only its ending shows at once that a supervisor is done.
+      const isRunning = (): boolean =>
+        readRecord(run.folder, "ending")
+          ? runsHere(job)
+          : isAlive(job, join(run.folder, FILES.claim));
       if (exit) await unlessAborted(exit, signal);
-      while (isAlive(job, join(run.folder, FILES.claim))) await sleep(POLL, undefined, { signal });
+      else while (isRunning()) await sleep(POLL, undefined, { signal });
       endOrphan(run, job);
       return undefined;
     },

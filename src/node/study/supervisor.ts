@@ -2,10 +2,10 @@
 // it to its time limit and writes down how it ended, whether or not the study is still alive.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { openSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, openSync, rmSync, writeFileSync } from "node:fs";
 import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
-import { identify, keepFresh, send } from "./processes.js";
+import { identify, keepFresh, sendToCommand } from "./processes.js";
 import {
   type Claim,
   type Ending,
@@ -17,6 +17,10 @@ import {
 
 /** Milliseconds between asking a command to stop and killing it. */
 const GRACE = 2000;
+/** Milliseconds for the children of a command that has exited, such as `tee`, to finish by themselves. */
+const LINGER = 1000;
+/** Milliseconds between looks for the mark by which a study on another machine stops the run. */
+const POLL = 2000;
 
 /** A job that was submitted twice runs once. One that Slurm has requeued runs again. */
 function claim(job: Claim["job"]): boolean {
@@ -29,17 +33,24 @@ function claim(job: Claim["job"]): boolean {
   }
 }
 
-async function endGroup(leader: number): Promise<void> {
-  const deadline = performance.now() + GRACE;
-  send(-leader, "SIGTERM");
-  while (send(-leader, 0) && performance.now() < deadline) await sleep(20);
-  send(-leader, "SIGKILL");
+/** Waits for a command and all that it started to end, and says whether they did in time. */
+async function endsWithin(leader: number, time: number): Promise<boolean> {
+  for (const deadline = performance.now() + time; sendToCommand(leader, 0); await sleep(50))
+    if (performance.now() >= deadline) return false;
+  return true;
 }
 
+async function endCommand(leader: number): Promise<void> {
+  if (sendToCommand(leader, "SIGTERM") && !(await endsWithin(leader, GRACE)))
+    sendToCommand(leader, "SIGKILL");
+}
+
+/** Runs the command, and records its ending. Nothing that it started outlives this. */
 async function supervise({ command, cwd, timeout }: Order, job: Claim["job"]): Promise<Ending> {
   const cutShort = new Promise<Ending>((resolve) => {
     for (const signal of ["SIGTERM", "SIGINT", "SIGHUP"])
       process.on(signal, () => resolve({ kind: "interrupted" }));
+    setInterval(() => existsSync(FILES.cancelled) && resolve({ kind: "interrupted" }), POLL);
     if (timeout) setTimeout(resolve, 1000 * timeout, { kind: "timed-out", seconds: timeout });
   });
   const child = spawn(command[0], command.slice(1), {
@@ -54,13 +65,15 @@ async function supervise({ command, cwd, timeout }: Order, job: Claim["job"]): P
       resolve(signal ? { kind: "signalled", signal } : { kind: "exited", status: Number(status) }),
     ),
   );
-  let ending: Ending | undefined;
   try {
     writeRecord(".", "claim", { job, leader: identify(child.pid) });
-    ending = await Promise.race([exit, cutShort]);
+    const ending = await Promise.race([exit, cutShort]);
+    if (ending.kind === "exited") await endsWithin(child.pid, LINGER);
+    else await endCommand(child.pid);
+    writeRecord(".", "ending", ending);
     return ending;
   } finally {
-    if (ending?.kind !== "exited") await endGroup(child.pid);
+    await endCommand(child.pid);
   }
 }
 
@@ -76,8 +89,9 @@ if (isWanted && order?.name === name && claim(job)) {
   keepFresh(FILES.claim);
   const ending = await supervise(order, job).catch((error): Ending => {
     if (!error.syscall?.startsWith("spawn")) throw error;
-    return { kind: "unstartable", code: error.code };
+    const unstartable: Ending = { kind: "unstartable", code: error.code };
+    writeRecord(".", "ending", unstartable);
+    return unstartable;
   });
-  writeRecord(".", "ending", ending);
   process.exit(ending.kind === "exited" ? ending.status : 1);
 }
