@@ -7,13 +7,19 @@ export interface Runner {
   /** How many may run at once. */
   readonly parallel: number;
   /**
-   * Runs one to its end. The study learns the outcome only once this resolves, and a rejection stops
-   * the study. The signal is aborted if the study stops first.
+   * Runs one to its end. The study learns the outcome only once this resolves, and a rejection ends
+   * the study. `halt` is aborted once nothing more is to be started, and `stop` once what is running
+   * is to be ended too.
    */
-  run(trial: Trial, signal: AbortSignal): Promise<Outcome>;
+  run(trial: Trial, stop: AbortSignal, halt: AbortSignal): Promise<Outcome>;
   /** Called with each new trial before it is run. Trials that were pending at the start are only run. */
   onAsked?(trial: Trial): Promise<void>;
   onTold?(evaluation: Evaluation): void;
+  /**
+   * With this, a fault in asking for a trial or in running one only halts the study: the trials that
+   * are running go on and are recorded, and then the fault is thrown. Without it, they are stopped.
+   */
+  onHalt?(error: unknown, running: readonly Trial[]): void;
   readonly signal?: AbortSignal;
 }
 
@@ -22,47 +28,61 @@ const HOPELESS = 6;
 
 /** Asks and tells until the budget is spent. */
 export async function runStudy(study: OpenStudy, runner: Runner): Promise<void> {
-  const stop = new AbortController();
-  const forward = (): void => stop.abort(runner.signal?.reason);
+  const [halt, stop] = [new AbortController(), new AbortController()];
+  const running = new Map<Trial, Promise<void>>();
+  const stopAll = (reason: unknown): void => {
+    halt.abort(reason);
+    stop.abort(reason);
+  };
+  const fail = (error: unknown, culprit?: Trial): void => {
+    if (!runner.onHalt) stopAll(error);
+    if (halt.signal.aborted) return;
+    halt.abort(error);
+    runner.onHalt?.(
+      error,
+      [...running.keys()].filter((trial) => trial !== culprit),
+    );
+  };
+  const start = (trial: Trial): void => {
+    const tell = (outcome: Outcome): void => {
+      study.record(trial.id, outcome);
+      runner.onTold?.({ ...trial, ...outcome });
+      if (!outcome.outputs) refuseIfBroken(study, trial.level, HOPELESS);
+    };
+    const run = runner
+      .run(trial, stop.signal, halt.signal)
+      .then(tell, (error) => fail(error, trial))
+      .catch(stopAll)
+      .finally(() => running.delete(trial));
+    running.set(trial, run);
+  };
+  const forward = (): void => stopAll(runner.signal?.reason);
   runner.signal?.throwIfAborted();
   runner.signal?.addEventListener("abort", forward);
-  const running = new Set<Promise<void>>();
-  const start = (trial: Trial): void => {
-    const run = runner
-      .run(trial, stop.signal)
-      .then((outcome) => {
-        study.record(trial.id, outcome);
-        runner.onTold?.({ ...trial, ...outcome });
-        if (!outcome.outputs) refuseIfBroken(study, trial.level, HOPELESS);
-      })
-      .catch((error) => stop.abort(error))
-      .finally(() => running.delete(run));
-    running.add(run);
-  };
   try {
     const waiting = study.pending;
     for (let isSpent = false; !isSpent || running.size > 0; ) {
-      stop.signal.throwIfAborted();
+      halt.signal.throwIfAborted();
 
       if (
         isSpent ||
         running.size >= runner.parallel ||
         (running.size > 0 && waiting.length === 0 && study.isWaiting)
       ) {
-        await Promise.race(running);
+        await Promise.race(running.values());
         continue;
       }
       const resumed = waiting.shift();
-      const [trial] = resumed ? [resumed] : await study.ask(1, stop.signal);
+      const [trial] = resumed ? [resumed] : await study.ask(1, halt.signal);
       isSpent = trial === undefined;
       if (trial && !resumed) await runner.onAsked?.(trial);
-      if (trial && !stop.signal.aborted) start(trial);
+      if (trial && !halt.signal.aborted) start(trial);
     }
-    stop.signal.throwIfAborted();
+    halt.signal.throwIfAborted();
     refuseIfBroken(study, study.problem.costs.length - 1, 1);
   } catch (error) {
-    stop.abort(error);
-    await Promise.all(running);
+    fail(error);
+    await Promise.all(running.values());
     throw error;
   } finally {
     runner.signal?.removeEventListener("abort", forward);

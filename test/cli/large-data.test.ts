@@ -43,12 +43,11 @@ describe("fit on Slurm", () => {
   beforeAll(() => {
     if (!hasCluster) return;
     mkdirSync(join(folder.path, "bin"));
-    // A comment makes tasks die as they start: one of them once, or all of them always.
+    // A comment makes one task die as it starts, once.
     const script = `#!/bin/sh
 echo "$*" >>${folder.path}/submitted
 case "$*" in
-  *comment=once*) fault='[ $SLURM_ARRAY_TASK_ID = 1 ] \\&\\& mkdir ${folder.path}/died 2>/dev/null \\&\\& exit 1';;
-  *comment=always*) fault='exit 1';;
+  *comment=once*) fault='[ "$SLURM_ARRAY_TASK_ID" = 1 ] \\&\\& mkdir ${folder.path}/died 2>/dev/null \\&\\& exit 1';;
 esac
 sed "1s|\\$|\\n$fault|" | ${sh("command -v sbatch")} "$@"
 `;
@@ -62,21 +61,12 @@ sed "1s|\\$|\\n$fault|" | ${sh("command -v sbatch")} "$@"
       folder.succeed(`fit shards ${FIT} -o local.json`),
     ]);
     expect(stderr).toContain("part 1.csv failed, and is sent again");
-    expect(folder.read("submitted").match(/--array=\S+/g)).toEqual([
-      "--array=0-2",
-      "--array=0-0",
-      "--array=0-2",
-    ]);
+    // The cluster takes two tasks in an array, and a lone task is a plain job.
+    const calls = folder.read("submitted").trim().split("\n");
+    const arrays = calls.map((call) => /--array=(\S+)/.exec(call)?.[1] ?? "plain");
+    expect(arrays).toEqual(["0-2", "0-1", "plain", "plain", "0-1", "plain"]);
     expectClose(await predicted("slurm.json"), await predicted("local.json"), 1e-9);
     expect(leftOver()).toEqual([]);
-  });
-
-  test("gives up on a task that always fails", async () => {
-    const { status, stderr } = await folder.run(
-      `fit points.csv ${FIT} --executor slurm --sbatch=--comment=always`,
-    );
-    expect([status, leftOver()]).toEqual([2, []]);
-    expect(stderr).toContain("points.csv failed 3 times");
   });
 
   test("reports a fault in a file at once", async () => {

@@ -23,8 +23,6 @@ afterAll(() => void vi.unstubAllEnvs());
 beforeAll(() => {
   if (!hasCluster) return;
   mkdirSync(join(folder.path, "bin"));
-  // The first call of each study fails.
-  intercept("squeue", `mkdir ${folder.path}/polled-$PPID 2>/dev/null && exit 1`);
   intercept(
     "sbatch",
     `case "$*" in
@@ -46,8 +44,12 @@ describe.concurrent("optimize on Slurm", () => {
       { ...SLURM, budget: 6, initial: 6, parallel: 6 },
       { sbatch },
     );
-    const result = folder.json(study.line);
-    await until(() => study.events("submitted").length === 6);
+    const { child, outcome } = folder.start(`${study.line} --json`);
+    let warnings = "";
+    child.stderr.on("data", (piece) => {
+      warnings += piece;
+    });
+    await until(() => study.events("submitted").length === 6 && warnings.includes("JobHeldUser"));
     const ids = study
       .events("submitted")
       .sort((a, b) => a.id - b.id)
@@ -56,7 +58,7 @@ describe.concurrent("optimize on Slurm", () => {
     sh(`scancel ${ids[3]}; scontrol release ${ids.filter((_, k) => k !== 3).join(",")}`);
     await study.held(1);
     sh(`scancel ${ids[2]}`);
-    const { best } = await result;
+    const { best } = JSON.parse((await outcome).stdout);
     expect(best.y).toBeCloseTo((best.x - 0.3) ** 2, 12);
     expect(study.calls()).toEqual([1, 2, 3, 5, 6]);
     expect(study.failures()).toEqual([

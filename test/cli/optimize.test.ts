@@ -75,7 +75,10 @@ describe.concurrent("optimize", () => {
     study.write({ levels: [{ command: ["./absent"] }] });
     await folder.refuse(study.line, /Cannot start ".\/absent".*no such program/);
     writeFileSync(`${folder.path}/absent`, "#!/no/interpreter\n", { mode: 0o755 });
-    await folder.refuse(study.line, /Cannot start ".\/absent"/);
+    expect(await folder.run(study.line)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/^error: Cannot start ".\/absent"/m),
+    });
     expect(study.events("ended")).toEqual([]);
 
     study.write({ levels: [{ command: solver("broken", "echo no licence >&2; exit 1") }] });

@@ -1,4 +1,5 @@
 import { fileURLToPath } from "node:url";
+import type { Cause } from "../slurm/states.js";
 import type { Job } from "./journal-format.js";
 
 /** The program that runs one command, on this machine or in a Slurm job. */
@@ -18,7 +19,7 @@ export interface Executor<Own extends Job = Job> {
   submit(run: Run, record: (job: Own) => Promise<void>, signal: AbortSignal): Promise<Own>;
   /** A job that was submitted, if the study died before it could record that. */
   find(run: Run, signal: AbortSignal): Promise<Own | undefined>;
-  /** Resolves when the job is over: with the cause, if the executor knows that it was cut short. */
-  wait(run: Run, job: Own, signal: AbortSignal): Promise<string | undefined>;
+  /** Resolves when the job is over: with the cause, as a sentence, if the executor knows that it was cut short. */
+  wait(run: Run, job: Own, signal: AbortSignal): Promise<Cause | undefined>;
   cancel(run: Run, job: Own): Promise<void>;
 }

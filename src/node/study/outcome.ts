@@ -29,10 +29,9 @@ export async function readOutcome(
   cause: string | undefined,
   interpret: (result: unknown) => Outcome,
 ): Promise<Outcome> {
-  const outcome =
-    ending?.kind === "exited" && ending.status === 0
-      ? await readResult(folder, interpret)
-      : { failure: cause ?? describe(ending) };
+  const outcome = isSuccess(ending)
+    ? await readResult(folder, cause, interpret)
+    : { failure: cause ?? describe(ending) };
   if (outcome.outputs) return outcome;
   const own = await errorTail(join(folder, FILES.stderr));
   const log = own ? "" : await errorTail(join(folder, FILES.log));
@@ -55,21 +54,38 @@ function describe(ending: Ending | undefined): string {
   }
 }
 
+/** Whether the command ended well and printed a JSON object. One that was told to stop may do only the first. */
+export async function hasResult(folder: string, ending: Ending): Promise<boolean> {
+  return isSuccess(ending) && isObject(parseJson(await lastLine(folder)));
+}
+
+function isSuccess(ending: Ending | undefined): boolean {
+  return ending?.kind === "exited" && ending.status === 0;
+}
+
+function isObject(value: unknown): boolean {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+async function lastLine(folder: string): Promise<string> {
+  const text = await readTail(join(folder, FILES.stdout), RESULT_BYTES);
+  return text.slice(Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1).trim();
+}
+
 async function readResult(
   folder: string,
+  cause: string | undefined,
   interpret: (result: unknown) => Outcome,
 ): Promise<Outcome> {
-  const text = await readTail(join(folder, FILES.stdout), RESULT_BYTES);
-  const line = text.slice(Math.max(text.lastIndexOf("\n"), text.lastIndexOf("\r")) + 1).trim();
-  if (line === "") return { failure: "It printed no result." };
+  const line = await lastLine(folder);
   const result = parseJson(line);
-  if (typeof result === "object" && result !== null && !Array.isArray(result))
-    return interpret(result);
+  if (isObject(result)) return interpret(result);
+  if (cause || line === "") return { failure: cause ?? "It printed no result." };
   const shown = harmless(line.length > 120 ? `${line.slice(0, 120)}...` : line);
   return { failure: `Its last line is not a JSON object: ${shown}` };
 }
 
-async function errorTail(path: string): Promise<string> {
+export async function errorTail(path: string): Promise<string> {
   const lines = (await readTail(path, ERROR_TAIL.bytes)).split(/\r\n?|\n/);
   return lines.slice(-ERROR_TAIL.lines).map(harmless).join("\n");
 }

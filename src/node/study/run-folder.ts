@@ -71,6 +71,15 @@ export function writeRecord<Key extends keyof Records>(
   renameWithRetriesSync(`${path}.tmp`, path);
 }
 
+/** It never throws, since the job must be ended even if the disk is full. */
+export function markCancelled(folder: string): void {
+  try {
+    writeFileSync(join(folder, FILES.cancelled), "");
+  } catch {
+    // Without the mark, a Slurm job that was cancelled counts as a failure on resuming.
+  }
+}
+
 /** Makes a fresh folder for an order. An earlier attempt's is kept beside it. */
 export function prepareFolder(folder: string, order: Order): void {
   if (existsSync(folder)) {

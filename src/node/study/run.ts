@@ -3,6 +3,7 @@ import { runStudy } from "../../design/loop.js";
 import { OpenStudy } from "../../design/study.js";
 import type { Evaluation, Trial } from "../../design/trials.js";
 import { AerokrigError } from "../../errors.js";
+import { counted } from "../../table/messages.js";
 import { type Bench, evaluate } from "./evaluate.js";
 import { type Journal, openJournal } from "./journal.js";
 import { localExecutor } from "./local.js";
@@ -32,15 +33,23 @@ export async function runStudyFile(file: StudyFile, control: StudyControl): Prom
       journal,
       executors: { local: localExecutor(file), slurm: slurmExecutor(file, control.onWarning) },
       interpret: (result) => study.interpret(result),
+      warn: control.onWarning,
     };
     control.onChange(study);
     await runStudy(study, {
       parallel: file.parallel,
       signal: control.signal,
-      run: (trial, signal) => {
+      run: (trial, stop, halt) => {
         // Each running trial listens, and Node warns from ten up.
-        setMaxListeners(0, signal);
-        return evaluate(bench, trial, signal);
+        setMaxListeners(0, halt, stop);
+        return evaluate(bench, trial, { halt, stop });
+      },
+      onHalt: (error, running) => {
+        const jobs = running.filter(({ id }) => journal.entries[id - 1].job).length;
+        if (jobs > 0)
+          control.onWarning(
+            `The study will stop once it has the results of ${counted(jobs, "running job")}, which Ctrl-C would cancel. ${Object(error).message}`,
+          );
       },
       onAsked: async (trial) => {
         await journal.append({ event: "asked", ...trial });

@@ -4,14 +4,13 @@ import { studyLevels } from "../../design/optimize.js";
 import { type Problem, poseProblem } from "../../design/problem.js";
 import { LEVEL, levelList, STUDY } from "../../design/study-options.js";
 import { AerokrigError } from "../../errors.js";
-import { COUNT, expecting, invalidOption, readOptions } from "../../surrogate/options.js";
+import { COUNT, expecting, readOptions } from "../../surrogate/options.js";
 import { readJson } from "../model-file.js";
 import { readTable } from "../read-table.js";
+import { checkStudyOptions } from "../slurm/options.js";
 
 /** Timers count milliseconds in 31 bits. */
 const LONGEST_TIMEOUT = 2_000_000;
-/** With any of these, one submission is not one job that can be found by its name. */
-const RESERVED = /^(-[JaWMD]|--(job-name|array|wait|wrap|clusters?|chdir|test-only)(=|$))/;
 
 const word = z.string().refine((text) => !text.includes("\0"));
 
@@ -57,11 +56,7 @@ export async function readStudyFile(
   const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
   try {
     const { levels, parallel, executor, ...settings } = readOptions(STUDY_FILE, content);
-    const reserved = levels.flatMap(({ sbatch = [] }) => sbatch).find((one) => RESERVED.test(one));
-    if (reserved !== undefined)
-      throw invalidOption(
-        `The sbatch option "${reserved}" would keep the study from following its jobs. Leave it out.`,
-      );
+    checkStudyOptions(levels.flatMap(({ sbatch = [] }) => sbatch));
     const read = await Promise.all(
       levels.map(async ({ command, cost, table }) => ({
         cost,
