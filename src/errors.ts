@@ -32,3 +32,12 @@ export class AerokrigError extends Error {
     this.code = code;
   }
 }
+
+/** Handles a fault for which new work is refused, but with which saved work must still open. */
+export type OnFault = (fault: AerokrigError) => void;
+
+export const refuseFault: OnFault = (fault) => {
+  throw fault;
+};
+
+export const acceptFault: OnFault = () => {};

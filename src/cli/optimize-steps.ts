@@ -42,20 +42,32 @@ function describeProgress({ problem, best, history, pending }: OpenStudy): strin
     .join(", ");
 }
 
-export function describeStudy({ problem, best, history, cost }: OpenStudy): string[] {
+export function describeStudy({ problem, best, nearest, history, cost }: OpenStudy): string[] {
   const { settings, costs, goal } = problem;
   const failed = history.filter(({ outputs }) => !outputs).length;
   const levels = costs.map(
     (_, level) => `${history.filter((one) => one.level === level).length} at level ${level}`,
   );
   const spent = `${count(history.length, "evaluation")}${costs.length > 1 ? ` (${levels.join(", ")})` : ""}${failed > 0 ? `, of which ${failed} failed` : ""}. Cost ${shown(cost)} of ${settings.budget}.`;
+  const lines = (design: Readonly<Record<string, number>>): string[] =>
+    textTable(
+      Object.entries(design).map(([name, value]) => [`  ${name}`, shown(value)]),
+      "left",
+    );
+  if (nearest)
+    return [
+      "No feasible design. The nearest:",
+      ...lines(nearest.design),
+      ...nearest.broken.map(
+        ({ constraint, by }) =>
+          `It breaks ${printable(constraint)}${Number.isNaN(by) ? ", which has no value there" : ` by ${shown(by)}`}.`,
+      ),
+      spent,
+    ];
   if (!best || !goal.objective) return [spent];
   return [
     `Best design: ${printable(goal.objective.text)} = ${shown(appraise(problem, best).value)}`,
-    ...textTable(
-      Object.entries(best).map(([name, value]) => [`  ${name}`, shown(value)]),
-      "left",
-    ),
+    ...lines(best),
     spent,
   ];
 }

@@ -32,11 +32,11 @@ async function runOptimize(path: string, flags: { readonly json?: boolean }): Pr
 
   const file = await readStudyFile(path, warn);
   const study = await search(file);
-  const { best = null, cost, evaluations } = resultOf(study);
-  if (!best && file.problem.goal.objective)
+  const { best = null, nearest, cost, evaluations } = resultOf(study);
+  if (nearest || (!best && file.problem.goal.objective))
     warn("No evaluation of the top level was feasible. Raise the budget, or loosen a constraint.");
   // The result comes first, so that nothing that follows can cost it.
-  if (flags.json) await printJson({ best, cost, evaluations });
+  if (flags.json) await printJson({ best, nearest, cost, evaluations });
   else await printLines(describeStudy(study));
   await saveProducts(file, study);
 }

@@ -20,15 +20,20 @@ export function json(text: string): unknown {
 
 /** A JSON list, or items between commas. A comma in brackets, as in `Cp(1,2)`, is kept. */
 export function list(text: string): unknown[] {
+  return split(text, [...text]);
+}
+
+/** The same, for text in pieces that are each kept whole. */
+function split(text: string, pieces: readonly string[]): unknown[] {
   if (/^\s*\[.*\]\s*$/s.test(text))
     return (json(text) as unknown[]).map((item) => (typeof item === "number" ? `${item}` : item));
   const items = [""];
   let depth = 0;
-  for (const character of text) {
-    if ("([".includes(character)) depth++;
-    if (")]".includes(character)) depth--;
-    if (character === "," && depth <= 0) items.push("");
-    else items[items.length - 1] += character;
+  for (const piece of pieces) {
+    if ("([".includes(piece)) depth++;
+    if (")]".includes(piece)) depth--;
+    if (piece === "," && depth <= 0) items.push("");
+    else items[items.length - 1] += piece;
   }
   return items.map((item) => item.trim()).filter(Boolean);
 }
@@ -44,7 +49,10 @@ export function wordOrList(text: string): unknown {
   return /[,[]/.test(text) ? list(text) : text;
 }
 
-/** One of the keywords, or else a list of formulas. */
+/** A name in quotes, or else one character. */
+const FORMULA_PIECE = /'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*"|./gs;
+
+/** One of the keywords, or else a list of formulas. A comma in a quoted name is kept. */
 export function formulasOr(...keywords: string[]): (text: string) => unknown {
-  return (text) => (keywords.includes(text) ? text : list(text));
+  return (text) => (keywords.includes(text) ? text : split(text, text.match(FORMULA_PIECE) ?? []));
 }

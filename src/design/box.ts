@@ -14,13 +14,14 @@ import { tableOf } from "../table/table.js";
 export class Box {
   readonly names: readonly string[];
   readonly bounds: Bounds;
+  /** Each maps a variable to its coordinate less ½. */
+  readonly scales: readonly InputScale[];
   readonly #ranges: readonly Interval[];
-  readonly #scales: readonly InputScale[];
 
   constructor(names: readonly string[], ranges: readonly Interval[], logs: readonly boolean[]) {
     this.names = names;
     this.#ranges = ranges;
-    this.#scales = ranges.map((range, axis) => inputScale(range, logs[axis]));
+    this.scales = ranges.map((range, axis) => inputScale(range, logs[axis]));
     const half = (axis: number): number => (ranges[axis].min < ranges[axis].max ? 0.5 : 0);
     this.bounds = {
       lower: vector(names.length, (axis) => 0.5 - half(axis)),
@@ -32,12 +33,12 @@ export class Box {
   value(axis: number, coordinate: number): number {
     const { min, max } = this.#ranges[axis];
     if (coordinate <= 0 || coordinate >= 1) return coordinate <= 0 ? min : max;
-    return Math.min(max, Math.max(min, toUser(this.#scales[axis], coordinate - 0.5)));
+    return Math.min(max, Math.max(min, toUser(this.scales[axis], coordinate - 0.5)));
   }
 
   /** The derivative of {@link Box.value}. */
   rate(axis: number, coordinate: number): number {
-    return userRate(this.#scales[axis], coordinate - 0.5);
+    return userRate(this.scales[axis], coordinate - 0.5);
   }
 
   values(point: Float64Array): Float64Array {
@@ -45,7 +46,7 @@ export class Box {
   }
 
   coordinates(values: ArrayLike<number>): Float64Array {
-    return vector(this.names.length, (axis) => toModel(this.#scales[axis], values[axis]) + 0.5);
+    return vector(this.names.length, (axis) => toModel(this.scales[axis], values[axis]) + 0.5);
   }
 
   holds(values: ArrayLike<number>): boolean {

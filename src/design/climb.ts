@@ -1,7 +1,8 @@
-import { type Bounds, clamp, maximise, type Objective, type Optimum } from "../gp/lbfgs.js";
-import { concat, type Matrix, matrix, type Random, row, sobolPoints } from "../linalg/index.js";
+import { type Bounds, maximise, type Objective, type Optimum } from "../gp/lbfgs.js";
+import { concat, type Matrix, matrix, type Random } from "../linalg/index.js";
 import type { Graded } from "./belief.js";
 import type { Criterion } from "./criteria.js";
+import type { Region } from "./region.js";
 
 /** The search's first step is about 1 in its own units, which are the box's over this. */
 const ZOOM = 20;
@@ -33,22 +34,22 @@ function best(
 }
 
 /**
- * The peaks of the last of `stages` in the box, highest first, from many starts. Earlier stages are
+ * The peaks of the last of `stages` in the region, highest first, from many starts. Earlier stages are
  * gentler forms of it, each of which starts the next. `leaders` are good designs, near which peaks are narrow.
  */
 export function findPeaks(
   stages: readonly Criterion[],
-  bounds: Bounds,
+  region: Region,
   leaders: readonly Float64Array[],
   random: Random,
 ): Float64Array[] {
+  const { bounds } = region;
   const [size, criterion] = [bounds.lower.length, stages[0]];
-  const scattered = sobolPoints(
+  const scattered = region.scatter(
     Math.ceil(
       Math.min(1024, 128 * size) *
         Math.max(...bounds.upper.map((end, axis) => end - bounds.lower[axis])) || 1,
     ),
-    size,
     random,
   );
   const near = leaders.flatMap((leader) =>
@@ -56,18 +57,11 @@ export function findPeaks(
       Array.from({ length: NEAR.count }, () => leader.map((x) => x + distance * random.normal())),
     ),
   );
-  const inside = (point: Float64Array): Float64Array => clamp(point, bounds);
-  const stretched = (unit: Float64Array): Float64Array =>
-    unit.map(
-      (share, axis) => bounds.lower[axis] + share * (bounds.upper[axis] - bounds.lower[axis]),
-    );
+  const inside = (points: readonly Float64Array[]): Float64Array[] =>
+    points.flatMap((point) => region.project(point) ?? []);
   const starts = [
-    ...best(
-      criterion,
-      Array.from({ length: scattered.rows }, (_, i) => stretched(row(scattered, i))),
-      STARTS.scattered,
-    ),
-    ...best(criterion, near.map(inside), STARTS.near),
+    ...best(criterion, scattered, STARTS.scattered),
+    ...best(criterion, inside(near), STARTS.near),
   ];
   const peaks = stages.reduce(
     (from, stage) =>
@@ -76,7 +70,10 @@ export function findPeaks(
         .map(({ x }) => x.map((value) => value / ZOOM)),
     starts,
   );
-  return peaks.map((point) => point.map((x) => Math.round(GRID * x) / GRID));
+  const rounded = peaks.map((point) => point.map((x) => Math.round(GRID * x) / GRID));
+  if (rounded.every((point) => region.holds(point))) return rounded;
+  // A constraint is only a steep slope to the search, which may end just past it.
+  return best(stages[stages.length - 1], inside(rounded), rounded.length);
 }
 
 /** Runs the searches in step, so that one prediction serves a point of each. */

@@ -1,6 +1,6 @@
-import { AerokrigError } from "../errors.js";
+import { AerokrigError, type OnFault } from "../errors.js";
 import type { Field } from "../gp/field.js";
-import { compileFormula } from "../gp/formula.js";
+import { compileFormula, type Expression, operate, quotations } from "../gp/formula.js";
 import { VALUE } from "../gp/sites.js";
 import { invalidOption } from "../surrogate/options.js";
 
@@ -16,6 +16,7 @@ export interface GoalOptions {
 export interface Quantity {
   readonly text: string;
   readonly field: Field;
+  readonly expression: Expression;
   /** The outputs that it names. */
   readonly outputs: readonly number[];
 }
@@ -32,19 +33,22 @@ export async function compileGoal(
   { minimize, maximize, constraints = [] }: GoalOptions,
   inputs: readonly string[],
   outputs: readonly string[],
+  onAmbiguity?: OnFault,
 ): Promise<Goal> {
   if (minimize !== undefined && maximize !== undefined)
     throw invalidOption('Give "minimize" or "maximize", not both.');
   const names = [...inputs, ...outputs];
-  /** `plus` less `minus`, either of which may be empty. A side that is just a name may be one that no formula could spell. */
+  /** `plus` less `minus`, either of which may be empty. A side that is just a name needs no quotes. */
   const difference = async (text: string, plus: string, minus: string): Promise<Quantity> => {
     const [a, b] = await Promise.all(
       [plus, minus].map((side) => {
-        if (side === "") return { field: () => 0, uses: [] };
+        if (side === "") return { field: () => 0, uses: [], symbolic: { value: 0 } };
         const place = names.indexOf(side.trim());
         const field: Field = (x, derivative) =>
           derivative === VALUE ? x[place] : Number(derivative === place);
-        return place < 0 ? compileFormula(side.trim(), names) : { field, uses: [place] };
+        return place < 0
+          ? compileFormula(side.trim(), names, onAmbiguity)
+          : { field, uses: [place], symbolic: { value: { variable: place } } };
       }),
     );
     const uses = [...new Set([...a.uses, ...b.uses])];
@@ -53,6 +57,7 @@ export async function compileGoal(
     return {
       text,
       field: (x, derivative) => a.field(x, derivative) - b.field(x, derivative),
+      expression: operate("subtract", a.symbolic.value, b.symbolic.value),
       outputs: uses.map((place) => place - inputs.length).filter((output) => output >= 0),
     };
   };
@@ -61,7 +66,7 @@ export async function compileGoal(
     wanted === undefined ? undefined : await difference(wanted, minimize ?? "", maximize ?? "");
   const limits = await Promise.all(
     constraints.flatMap((text) =>
-      inequalities(text).map(([small, large]) => difference(text, small, large)),
+      inequalities(text, names).map(([small, large]) => difference(text, small, large)),
     ),
   );
   const used = new Set([objective, ...limits].flatMap((quantity) => quantity?.outputs ?? []));
@@ -77,10 +82,18 @@ export async function compileGoal(
 }
 
 /** Each smaller side with its larger one. */
-function inequalities(text: string): [string, string][] {
-  const parts = text.split(/(<=?|>=?|≤|≥)/);
+function inequalities(text: string, names: readonly string[]): [string, string][] {
+  // A sign inside a quoted name is part of the name, so the text is split where those are blanked out.
+  const blanked = names
+    .flatMap(quotations)
+    .reduce((rest, quoted) => rest.replaceAll(quoted, "_".repeat(quoted.length)), text);
+  let end = 0;
+  const parts = blanked.split(/(<=?|>=?|≤|≥)/).map(({ length }) => {
+    end += length;
+    return text.slice(end - length, end);
+  });
   const sides = parts.filter((_, k) => k % 2 === 0);
-  if (sides.length < 2 || sides.some((side) => side.trim() === "" || side.includes("="))) {
+  if (sides.length < 2 || sides.some((side) => side.trim() === "") || /(?<![<>])=/.test(blanked)) {
     throw new AerokrigError(
       "invalid-formula",
       `Constraint "${text}" must be an inequality, such as "CL >= 0.6". For an equality, give a band: "0.59 <= CL <= 0.61".`,
@@ -94,4 +107,9 @@ function inequalities(text: string): [string, string][] {
 /** Whether the inputs, followed by the outputs, meet every constraint. */
 export function isFeasible(constraints: readonly Quantity[], values: Float64Array): boolean {
   return constraints.every(({ field }) => field(values, VALUE) <= 0);
+}
+
+/** Constraints as the user wrote them, for a message. */
+export function listed(constraints: readonly Quantity[]): string {
+  return [...new Set(constraints.map(({ text }) => `"${text}"`))].join(" and ");
 }

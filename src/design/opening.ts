@@ -1,9 +1,8 @@
-import { AerokrigError } from "../errors.js";
 import { clamp } from "../gp/lbfgs.js";
-import { type Matrix, Random, row, sobolPoints } from "../linalg/index.js";
-import { type Goal, isFeasible } from "./goal.js";
+import { Random, row } from "../linalg/index.js";
 import { latinHypercube } from "./plans.js";
 import type { Problem } from "./problem.js";
+import { distance, type Region } from "./region.js";
 
 /**
  * For the top level alone, the top of several, and a lower level: the runs for so many variables, and the
@@ -16,8 +15,8 @@ const SIZES: Readonly<
   top: [(variables) => Math.max(4, variables + 1), 0.25],
   lower: [(variables) => 10 * variables, 0.15],
 };
-/** Points that are tried for some that meet the constraints on the variables. */
-const MOST_TRIED = 1 << 14;
+/** Of how many points in the region the loneliest is taken. More would crowd the designs at its edges. */
+const CANDIDATES = 16;
 
 /** How many space-filling runs each level starts with. Earlier runs count towards them. */
 export function openingSizes({
@@ -47,56 +46,51 @@ export function openingDesigns(
   sizes: readonly number[],
   level: number,
 ): (index: number) => Float64Array {
-  const [made, sequence]: [Float64Array[], Iterator<Float64Array>] = [
+  const [made, sequence]: [Float64Array[], Iterator<Float64Array, never>] = [
     [],
     spaceFilling(problem, sizes, level),
   ];
   return (index) => {
-    while (made.length <= index) {
-      const { done, value } = sequence.next();
-      if (done) throw tooNarrow(problem);
-      made.push(value);
-    }
+    while (made.length <= index) made.push(sequence.next().value);
     return made[index];
   };
 }
 
-const certainOf = ({ goal }: Problem): Goal["constraints"] =>
-  goal.constraints.filter(({ outputs }) => outputs.length === 0);
-
 /**
- * A Latin hypercube and then Sobol points, less any that break a constraint on the variables alone. A
- * lower level starts with the top one's hypercube, since a pair of runs at one design shows how the two differ.
+ * Latin hypercubes, in which other points of the region replace any that are outside it, and then as
+ * many more as are asked for. A lower level starts with the top one's designs, since a pair of runs at
+ * one design shows how the two differ.
  */
 function* spaceFilling(
-  problem: Problem,
+  { region, settings }: Problem,
   sizes: readonly number[],
   level: number,
-): Generator<Float64Array> {
-  const { box, settings } = problem;
-  const top = sizes.length - 1;
-  const certain = certainOf(problem);
-  const shared = Math.min(sizes[level], sizes[top]);
+): Generator<Float64Array, never> {
+  const shared = Math.min(sizes[level], sizes[sizes.length - 1]);
   const random = (offset: number): Random => new Random(settings.seed * 64 + offset);
-  const plans: (() => Matrix)[] = [
-    () => latinHypercube(shared, box.names.length, random(0)),
-    () => latinHypercube(sizes[level] - shared, box.names.length, random(1 + level)),
-    () => sobolPoints(MOST_TRIED, box.names.length, random(32 + level)),
-  ];
+  const hypercube = (count: number, offset: number): Float64Array[] => {
+    const points = latinHypercube(count, region.box.names.length, random(offset));
+    return Array.from({ length: count }, (_, i) => clamp(row(points, i), region.bounds)).filter(
+      (point) => region.holds(point),
+    );
+  };
+  const [common, own] = [hypercube(shared, 0), hypercube(sizes[level] - shared, 1 + level)];
+  yield* [...common, ...own];
 
-  for (const plan of plans) {
-    const points = plan();
-    for (let i = 0; i < points.rows; i++) {
-      const point = clamp(row(points, i), box.bounds);
-      if (isFeasible(certain, box.values(point))) yield point;
-    }
-  }
+  const made = [...common];
+  for (const stream = random(63); made.length < shared; ) yield extend(region, made, stream);
+  made.push(...own);
+  if (region.isWhole)
+    for (let [done, count] = [0, 64]; ; [done, count] = [count, 2 * count])
+      yield* region.scatter(count, random(32 + level)).slice(done);
+  for (const stream = random(32 + level); ; ) yield extend(region, made, stream);
 }
 
-function tooNarrow(problem: Problem): AerokrigError {
-  const texts = [...new Set(certainOf(problem).map(({ text }) => `"${text}"`))].join(" and ");
-  return new AerokrigError(
-    "invalid-option",
-    `Hardly any design within the variables' ranges meets ${texts}. Narrow the ranges to where it holds, or loosen it.`,
-  );
+/** Adds to `points` a point of the region that is far from them all, and gives it. */
+function extend(region: Region, points: Float64Array[], random: Random): Float64Array {
+  const candidates = region.scatter(CANDIDATES, random);
+  const gaps = candidates.map((one) => Math.min(...points.map((other) => distance(one, other))));
+  const loneliest = candidates[gaps.indexOf(Math.max(...gaps))];
+  points.push(loneliest);
+  return loneliest;
 }

@@ -1,6 +1,7 @@
 import { COUNT, callback, invalidOption, readOptions, SIGNAL } from "../surrogate/options.js";
 import { runStudy } from "./loop.js";
 import { poseProblem } from "./problem.js";
+import type { Nearest } from "./standing.js";
 import { OpenStudy } from "./study.js";
 import { LEVEL, levelList, STUDY, type StudyLevel, type StudyOptions } from "./study-options.js";
 import type { Evaluation, Outcome, Trial } from "./trials.js";
@@ -27,6 +28,8 @@ export interface OptimizeOptions<Variable extends string = string, Output extend
 export interface Optimized<Variable extends string = string, Output extends string = string> {
   /** The best feasible design that was really run at the top level, with its outputs; undefined if there is none. */
   readonly best: Record<Variable | Output, number> | undefined;
+  /** Only if no run of the top level was feasible: the one that came nearest, and what it breaks. */
+  readonly nearest?: Nearest<Variable | Output>;
   readonly cost: number;
   /** How many, at all levels, failed ones included. */
   readonly evaluations: number;
@@ -40,8 +43,8 @@ const OPTIMIZE = STUDY.extend({
   signal: SIGNAL.optional(),
 });
 
-export function resultOf({ best, cost, history }: OpenStudy): Optimized {
-  return { best, cost, evaluations: history.length, history };
+export function resultOf({ best, nearest, cost, history }: OpenStudy): Optimized {
+  return { best, ...(nearest && { nearest }), cost, evaluations: history.length, history };
 }
 
 /** A study's levels, from some that may or may not have a solver under the key `solver`. */

@@ -134,7 +134,7 @@ export class Planner {
     signal?: AbortSignal,
   ): Promise<Situation> {
     const problem = this.#problem;
-    const { box, goal } = problem;
+    const { box, region, goal } = problem;
     const top = tables.length - 1;
     const judged = judge(problem, tables[top]);
     const opened = this.#sizes[top] + (problem.seeds[top]?.[box.names[0]].length ?? 0);
@@ -152,6 +152,7 @@ export class Planner {
     );
     return {
       box,
+      region,
       goal,
       knowledge:
         settled.size > 0

@@ -1,4 +1,4 @@
-import { AerokrigError } from "../errors.js";
+import { AerokrigError, type OnFault, refuseFault } from "../errors.js";
 import { range, take } from "../linalg/index.js";
 import { readFitOptions } from "../surrogate/options.js";
 import { checkLogRange } from "../surrogate/ranges.js";
@@ -8,6 +8,8 @@ import { openColumns } from "../table/columns.js";
 import { type TableInput, tableOf } from "../table/table.js";
 import { Box } from "./box.js";
 import { compileGoal, type Goal } from "./goal.js";
+import { preflight } from "./preflight.js";
+import { Region } from "./region.js";
 import { checkStudy, costsOf, type StudySettings } from "./study-options.js";
 import { resultColumns } from "./trials.js";
 
@@ -19,6 +21,7 @@ export interface Problem {
   readonly settings: StudySettings;
   readonly box: Box;
   readonly goal: Goal;
+  readonly region: Region;
   /** The names of the outputs that the goal needs. */
   readonly needed: readonly string[];
   /** The variables and outputs that are modelled on a log scale. */
@@ -28,7 +31,11 @@ export interface Problem {
   readonly seeds: readonly (Rows | undefined)[];
 }
 
-export async function poseProblem(settings: StudySettings): Promise<Problem> {
+/** @param onFault - For a study that has begun, which must open even with a fault that a new one is refused for. */
+export async function poseProblem(
+  settings: StudySettings,
+  onFault: OnFault = refuseFault,
+): Promise<Problem> {
   checkStudy(settings);
   const { variables, outputs, levels, fit } = settings;
   const inputs = Object.keys(variables);
@@ -39,13 +46,16 @@ export async function poseProblem(settings: StudySettings): Promise<Problem> {
     Object.values(variables).map(([min, max]) => ({ min, max })),
     inputs.map((name) => logged.has(name)),
   );
-  const goal = await compileGoal(settings, inputs, outputs);
+  const goal = await compileGoal(settings, inputs, outputs, onFault);
+  const region = new Region(box, goal.constraints);
   const needed = goal.outputs.map((output) => outputs[output]);
   const seeds = levels.map(
     ({ table }, level) =>
       table && readSeed(table, `the table of level ${level}`, inputs, outputs, needed, logged),
   );
-  return { settings, box, goal, needed, logged, costs: costsOf(settings), seeds };
+  const problem = { settings, box, goal, region, needed, logged, costs: costsOf(settings), seeds };
+  await preflight(problem, onFault);
+  return problem;
 }
 
 /** The rows that have every variable and needed output, under the study's own names. */

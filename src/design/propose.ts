@@ -14,13 +14,15 @@ import {
   success,
   together,
 } from "./criteria.js";
-import { type Goal, isFeasible, type Quantity } from "./goal.js";
+import type { Goal, Quantity } from "./goal.js";
+import type { Region } from "./region.js";
 import { varianceReduction } from "./variance.js";
 
 /** All that the choice of the next design rests on. Points are in the box's coordinates. */
 export interface Situation {
   readonly knowledge: Knowledge;
   readonly box: Box;
+  readonly region: Region;
   readonly goal: Goal;
   /** The top level's runs, and for each whether it is in the box and met the constraints. */
   readonly runs: readonly { readonly point: Float64Array; readonly feasible: boolean }[];
@@ -102,13 +104,9 @@ class Search {
     });
   }
 
-  #isAllowed(point: Float64Array): boolean {
-    return isFeasible(this.#certain, this.#situation.box.values(point));
-  }
-
-  /** The highest peak that is allowed and has not been run. */
+  /** The highest peak that has not been run. */
   improve(quantity: Quantity): Float64Array | undefined {
-    const { knowledge, box, runs, ending } = this.#situation;
+    const { knowledge, box, region, runs, ending } = this.#situation;
     // Runs are ranked by the model's means, which a lucky error does not flatter.
     const points = runs.filter(({ feasible }) => feasible).map(({ point }) => point);
     const ranked = (points.length > 0 ? outlooksAt(knowledge, box, stacked(points), false) : [])
@@ -125,19 +123,16 @@ class Search {
     const isNew = (point: Float64Array): boolean =>
       runs.every((run) => point.some((x, axis) => Math.abs(x - run.point[axis]) > SAME));
     const leaders = ranked.slice(0, LEADERS).map(({ point }) => point);
-    return findPeaks(stages, box.bounds, leaders, this.#random).find(
-      (peak) => isNew(peak) && this.#isAllowed(peak),
-    );
+    return findPeaks(stages, region, leaders, this.#random).find(isNew);
   }
 
   learn(): Float64Array {
-    const { knowledge, box, goal } = this.#situation;
+    const { knowledge, region, goal } = this.#situation;
     const stages = this.#stages(
-      [varianceReduction(knowledge.model, box, this.#seed)],
+      [varianceReduction(knowledge.model, region, this.#seed)],
       goal.objective ? this.#certain : this.#constraints,
     );
-    const peaks = findPeaks(stages, box.bounds, [], this.#random);
-    return peaks.find((peak) => this.#isAllowed(peak)) ?? peaks[0];
+    return findPeaks(stages, region, [], this.#random)[0] ?? region.scatter(1, this.#random)[0];
   }
 }
 

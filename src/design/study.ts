@@ -1,13 +1,13 @@
 import * as z from "zod";
-import { AerokrigError } from "../errors.js";
+import { AerokrigError, acceptFault } from "../errors.js";
 import { sum } from "../linalg/index.js";
-import { fit } from "../surrogate/fit.js";
+import { fitWith } from "../surrogate/fit.js";
 import type { Model } from "../surrogate/model-types.js";
 import { COUNT, readOptions } from "../surrogate/options.js";
-import { tableOf } from "../table/table.js";
-import { judge, tablesOf } from "./evidence.js";
+import { tablesOf } from "./evidence.js";
 import { Planner } from "./planner.js";
 import { type Problem, poseProblem } from "./problem.js";
+import { bestOf, type Nearest, nearestOf } from "./standing.js";
 import { decodeStudy, encodeStudy } from "./study-file.js";
 import { STUDY, type StudyOptions } from "./study-options.js";
 import { type Evaluation, type Outcome, outcomeOf, type Trial, unknownTrial } from "./trials.js";
@@ -26,6 +26,8 @@ export interface Study<Variable extends string = string, Output extends string =
   readonly cost: number;
   /** The best feasible design that was really run at the top level, with its outputs. */
   readonly best: Record<Variable | Output, number> | undefined;
+  /** While no run of the top level is feasible: the one that comes nearest, and what it breaks. */
+  readonly nearest?: Nearest<Variable | Output>;
   /** A model of all the results so far. */
   model(): Promise<Model<Variable, Output>>;
   toJSON(): object;
@@ -58,22 +60,11 @@ export class OpenStudy implements Study {
   }
 
   get best(): Record<string, number> | undefined {
-    const { box, settings } = this.problem;
-    const runs = judge(
-      this.problem,
-      tablesOf(this.problem, this.history)[settings.levels.length - 1],
-    );
-    const [best] = runs
-      .filter(({ feasible, objective }) => feasible && Number.isFinite(objective))
-      .sort((a, b) => a.objective - b.objective);
-    return (
-      best &&
-      tableOf(
-        [...box.names, ...settings.outputs].flatMap((name, k): [string, number][] =>
-          Number.isNaN(best.values[k]) ? [] : [[name, best.values[k]]],
-        ),
-      )
-    );
+    return bestOf(this.problem, this.history);
+  }
+
+  get nearest(): Nearest | undefined {
+    return nearestOf(this.problem, this.history);
   }
 
   /** Whether the opening runs are all asked for, and too few have ended to guide the next. */
@@ -133,13 +124,14 @@ export class OpenStudy implements Study {
       tables.some((table) => Object.hasOwn(table, name)),
     );
     const log = [...box.names, ...outputs].filter((name) => logged.has(name));
-    return fit(tables, {
+    const options = {
       ...settings.fit,
       inputs: box.names,
       outputs,
       ...(settings.fit.log && { log }),
       seed: settings.seed,
-    });
+    };
+    return fitWith(tables, options, {});
   }
 
   toJSON(): object {
@@ -177,6 +169,9 @@ function face<Variable extends string, Output extends string>(
     get best() {
       return study.best;
     },
+    get nearest() {
+      return study.nearest;
+    },
   };
   return open as Study<Variable, Output>;
 }
@@ -199,5 +194,5 @@ export async function loadStudy<Variable extends string = string, Output extends
   file: unknown,
 ): Promise<Study<Variable, Output>> {
   const { options, trials } = decodeStudy(file);
-  return face(new OpenStudy(await poseProblem(readOptions(STUDY, options)), trials));
+  return face(new OpenStudy(await poseProblem(readOptions(STUDY, options), acceptFault), trials));
 }

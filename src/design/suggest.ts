@@ -6,9 +6,11 @@ import { expecting, invalidOption, readOptions, SEED } from "../surrogate/option
 import { rangesWith } from "../surrogate/ranges.js";
 import { storedRows } from "../surrogate/validation/stored-rows.js";
 import { Box } from "./box.js";
+import { findConflict } from "./conflict.js";
 import { chooseLevel } from "./fidelity.js";
 import { compileGoal, type GoalOptions, isFeasible } from "./goal.js";
 import { proposeDesign } from "./propose.js";
+import { Region } from "./region.js";
 import { COST, GOAL, VARIABLES } from "./study-options.js";
 
 export interface SuggestOptions<Input extends string = string> extends GoalOptions {
@@ -57,6 +59,15 @@ export async function suggest<Input extends string, Output extends string>(
   const logs = assembly.record.inputScales.map(({ log }) => log === true);
   const box = new Box(inputs, rangesWith(assembly.record, variables, "variables"), logs);
   const goal = await compileGoal(wanted, inputs, outputs);
+  const region = new Region(box, goal.constraints);
+  const conflict = findConflict(
+    box,
+    goal.constraints,
+    outputs,
+    new Set(assembly.record.logOutputs),
+  );
+  // A prediction can be aimed at one value of an output, though no run would hit it.
+  if (conflict && (!conflict.isEquality || region.fault)) throw conflict.fault;
 
   const { table } = storedRows(assembly)[summary.levels.length - 1];
   const fitted: Record<string, Float64Array> = general.predict(table);
@@ -75,7 +86,9 @@ export async function suggest<Input extends string, Output extends string>(
   };
   const taken: Float64Array[] = [];
   while (taken.length < count)
-    taken.push(proposeDesign({ knowledge, box, goal, runs, taken }, seed * 2 ** 20 + taken.length));
+    taken.push(
+      proposeDesign({ knowledge, box, region, goal, runs, taken }, seed * 2 ** 20 + taken.length),
+    );
   const predicted = model.predict(box.table(matrix(count, inputs.length, concat(...taken))));
   return {
     ...predicted,

@@ -1,29 +1,22 @@
 import { gridSites, VALUE, valueAndSlopes } from "../gp/sites.js";
-import {
-  dot,
-  type Matrix,
-  Random,
-  range,
-  row,
-  scope,
-  sobolPoints,
-  vector,
-} from "../linalg/index.js";
+import { dot, type Matrix, Random, range, row, scope, vector } from "../linalg/index.js";
 import { assemblyOf } from "../surrogate/model.js";
 import type { Model } from "../surrogate/model-types.js";
 import { partExtraNoise, partNoise } from "../surrogate/predicting/source.js";
 import { scalePoints, userRate } from "../surrogate/scaling.js";
-import type { Box } from "./box.js";
+import { stacked } from "./climb.js";
 import type { Criterion } from "./criteria.js";
+import type { Region } from "./region.js";
 
 /** Points over which the variance is averaged. */
 const REFERENCE_POINTS = 256;
 
 /**
- * How far one more run at the top level would lower the mean variance over the box: Σᵣ c(x, r)² over
+ * How far one more run at the top level would lower the mean variance over the region: Σᵣ c(x, r)² over
  * the variance of an observation at x, summed over the outputs in units of their spreads.
  */
-export function varianceReduction(model: Model, box: Box, seed: number): Criterion {
+export function varianceReduction(model: Model, region: Region, seed: number): Criterion {
+  const { box } = region;
   const { record, levels } = assemblyOf(model);
   const scaled = (points: Matrix): Matrix => {
     const table = box.table(points);
@@ -32,7 +25,7 @@ export function varianceReduction(model: Model, box: Box, seed: number): Criteri
       record.inputScales,
     );
   };
-  const reference = scaled(sobolPoints(REFERENCE_POINTS, box.names.length, new Random(seed)));
+  const reference = scaled(stacked(region.scatter(REFERENCE_POINTS, new Random(seed))));
   const processes = levels[levels.length - 1].parts.flatMap((part) =>
     part.outputs.map((output) => ({ part, output, across: gridSites(reference, [output]) })),
   );

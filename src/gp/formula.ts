@@ -6,10 +6,11 @@ import type {
   ParenthesisNode,
   SymbolNode,
 } from "mathjs";
-import { AerokrigError } from "../errors.js";
+import { AerokrigError, type OnFault, refuseFault } from "../errors.js";
 import type { Field } from "./field.js";
 
 type Operation = (a: number, b: number) => number;
+type Operator = MathNode & Pick<OperatorNode, "args" | "implicit"> & { fn: string; op: string };
 type Compiled = (x: Float64Array) => number;
 
 /** Everything that a formula, or its derivative, may do. mathjs parses; it never evaluates. */
@@ -79,16 +80,53 @@ export interface Formula {
   readonly symbolic: Symbolic;
 }
 
-/** Compiles arithmetic on the named variables. mathjs is slow to import, so it loads on first use. */
-export async function compileFormula(text: string, variables: readonly string[]): Promise<Formula> {
-  const refuse = (cause: string): never => {
+/**
+ * Compiles arithmetic on the named variables. Any name may be written in quotes, as `'L/D'` must be.
+ * mathjs is slow to import, so it loads on first use.
+ *
+ * @param onAmbiguity - Told of notation that can be read in two ways, which is refused unless this is
+ * given. A saved file may hold some, and it then keeps the meaning that mathjs gives it.
+ */
+export async function compileFormula(
+  text: string,
+  variables: readonly string[],
+  onAmbiguity: OnFault = refuseFault,
+): Promise<Formula> {
+  const fault = (cause: string): AerokrigError => {
     const shown = text.length > 80 ? `${text.slice(0, 77)}...` : text;
-    throw new AerokrigError("invalid-formula", `Formula "${shown}": ${cause}`);
+    return new AerokrigError("invalid-formula", `Formula "${shown}": ${cause}`);
   };
   if (text.length > MAX_FORMULA_LENGTH)
-    refuse(`it is longer than ${MAX_FORMULA_LENGTH} characters. Split it into several terms.`);
+    throw fault(`it is longer than ${MAX_FORMULA_LENGTH} characters. Split it into several terms.`);
   const math = await import("mathjs/number");
   const used = new Set<number>();
+
+  /** A name as a formula must write it. */
+  const spelled = (name: string): string => {
+    try {
+      const node = math.parse(name);
+      if (math.isSymbolNode(node) && node.name === name) return name;
+    } catch {
+      // What cannot be parsed needs quotes too.
+    }
+    return quotations(name)[0];
+  };
+  const quotingAdvice = (): string => {
+    const [bare] = variables
+      .filter((name) => text.includes(name) && spelled(name) !== name)
+      .filter((name) => !quotations(name).some((quoted) => text.includes(quoted)))
+      .sort((a, b) => b.length - a.length);
+    return bare ? ` To name ${bare}, put it in quotes: ${spelled(bare)}.` : "";
+  };
+  const refuse = (cause: string): never => {
+    throw fault(cause + quotingAdvice());
+  };
+  const variable = (name: string): string => {
+    const index = variables.indexOf(name);
+    if (index < 0) refuse(`"${name}" is not one of ${variables.map(spelled).join(", ")}.`);
+    used.add(index);
+    return `x${index}`;
+  };
 
   /** Writes the tree again with variables as x0, x1, …, so that none clashes with a mathjs name. */
   const rewrite = (node: MathNode, depth: number): string => {
@@ -97,17 +135,14 @@ export async function compileFormula(text: string, variables: readonly string[])
     const inner = (child: MathNode): string => rewrite(child, depth + 1);
     if (math.isParenthesisNode(node)) return inner(node.content);
     if (math.isConstantNode(node) && Number.isFinite(node.value)) return String(node.value);
-    if (math.isSymbolNode(node)) {
-      const index = variables.indexOf(node.name);
-      if (index < 0)
-        return String(
-          CONSTANTS.get(node.name) ??
-            refuse(`"${node.name}" is not one of ${variables.join(", ")}.`),
-        );
-      used.add(index);
-      return `x${index}`;
-    }
+    if (math.isConstantNode(node) && typeof node.value === "string") return variable(node.value);
+    if (math.isSymbolNode(node))
+      return CONSTANTS.has(node.name) && !variables.includes(node.name)
+        ? String(CONSTANTS.get(node.name))
+        : variable(node.name);
     if (math.isOperatorNode(node) && OPERATORS.has(node.fn)) {
+      const ambiguity = ambiguityOf(node);
+      if (ambiguity) onAmbiguity(fault(ambiguity + quotingAdvice()));
       const parts = node.args.map(inner);
       return `(${parts.length === 1 ? node.op : ""}${parts.join(node.op)})`;
     }
@@ -149,6 +184,34 @@ export async function compileFormula(text: string, variables: readonly string[])
     field: (x, derivative) => (derivative < 0 ? value : slopes[derivative])(x),
     symbolic,
   };
+}
+
+/** The ways to write a name in quotes, the plainer first. */
+export function quotations(name: string): string[] {
+  const double = JSON.stringify(name);
+  const single = `'${name.replace(/['\\]/g, "\\$&")}'`;
+  return name.includes("'") ? [double, single] : [single, double];
+}
+
+/** What is unclear about an operation, and how to mend it, if a reader could take it in two ways. */
+function ambiguityOf(node: Operator): string | undefined {
+  const is = (part: MathNode, fn: string): part is Operator => (part as Operator).fn === fn;
+  const isPercent = (part: MathNode): boolean => "isPercentage" in part && !!part.isPercentage;
+  const isImplicit = (part: MathNode): boolean => is(part, "multiply") && part.implicit;
+  const [left, right] = node.args;
+
+  const isQuotient = (part: MathNode): boolean => is(part, "divide") && !isPercent(part);
+  if ((node.fn === "divide" && isImplicit(right)) || (node.implicit && node.args.some(isQuotient)))
+    return "a product with no * follows a division, and a/b c could mean (a/b)*c or a/(b*c). Write the one that you mean.";
+  if (isPercent(node) && is(is(left, "unaryMinus") ? left.args[0] : left, "pow"))
+    return "% follows a power, and could apply to the exponent or to the whole. Write 10% as 0.1.";
+  if (node.fn !== "add" && node.fn !== "subtract") return undefined;
+  // mathjs parses a + b% as a + a * b%, with one node for both a's. Where a is 1, the readings agree.
+  let term = is(right, "multiply") && right.args[0] === left ? right.args[1] : right;
+  while (term.type === "ParenthesisNode") term = (term as ParenthesisNode).content;
+  return isPercent(term) && (left as ConstantNode).value !== 1
+    ? `a percentage is ${node.fn}ed, and a ${node.op} 10% could mean a ${node.op} 0.1 or ${node.op === "+" ? 1.1 : 0.9}*a. Write the one that you mean.`
+    : undefined;
 }
 
 export function operate(operation: string, ...args: Expression[]): Expression {

@@ -1,5 +1,5 @@
 import { AerokrigError } from "../errors.js";
-import { fit } from "../surrogate/fit.js";
+import { fitWith } from "../surrogate/fit.js";
 import { assemblyOf } from "../surrogate/model.js";
 import type { Model } from "../surrogate/model-types.js";
 import { slopeName } from "../surrogate/names.js";
@@ -64,15 +64,19 @@ export async function fitBaselines(
     try {
       scores.push(
         (
-          await fit(table, {
-            ...carried,
-            inputs,
-            outputs,
-            log,
-            gradients,
-            signal: control.signal,
-            onProgress,
-          })
+          await fitWith(
+            table,
+            {
+              ...carried,
+              inputs,
+              outputs,
+              log,
+              gradients,
+              signal: control.signal,
+              onProgress,
+            },
+            {},
+          )
         ).validate(test).outputs,
       );
     } catch (error) {

@@ -1,9 +1,11 @@
 import { judge, tablesOf } from "../design/evidence.js";
 import { isFeasible } from "../design/goal.js";
 import { type Problem, poseProblem } from "../design/problem.js";
+import type { Nearest } from "../design/standing.js";
 import type { OpenStudy } from "../design/study.js";
 import { STUDY, type StudyOptions } from "../design/study-options.js";
 import type { Evaluation } from "../design/trials.js";
+import { acceptFault } from "../errors.js";
 import { VALUE } from "../gp/sites.js";
 import type { Model } from "../surrogate/model-types.js";
 import { readOptions } from "../surrogate/options.js";
@@ -49,7 +51,7 @@ export async function convergenceFigure(
   const known = Object.entries(options ?? {}).filter(([key]) => Object.hasOwn(STUDY.shape, key));
   const levels = options.levels?.map(({ cost, table }) => ({ cost, table }));
   const settings = readOptions(STUDY, { ...Object.fromEntries(known), levels });
-  return drawConvergence(await poseProblem(settings), history);
+  return drawConvergence(await poseProblem(settings, acceptFault), history);
 }
 
 function drawConvergence(problem: Problem, history: readonly Evaluation[]): Figure {
@@ -135,17 +137,29 @@ function bestSoFar(problem: Problem, steps: readonly Step[]): { x: number[]; y: 
   return last && y.length > 0 ? { x: [...x, last.spent], y: [...y, y[y.length - 1]] } : { x, y };
 }
 
-function bestSection({ problem, best }: OpenStudy): Html {
-  if (!best) return html`<p class="warnings">No evaluation of the top level was feasible.</p>`;
-  const { variables, minimize, maximize, constraints = [] } = problem.settings;
-  const rows = Object.entries(best).map(([name, value]) => [
+function designTable({ settings: { variables } }: Problem, design: Record<string, number>): Html {
+  const rows = Object.entries(design).map(([name, value]) => [
     name,
     Object.hasOwn(variables, name)
       ? `variable, ${variables[name].map((end) => figures(end, 6)).join(" to ")}`
       : "output",
     figures(value, 6),
   ]);
-  return html`<p><strong>${minimize ?? maximize} = ${figures(appraise(problem, best).value, 6)}</strong>, as run at the top level${constraints.length > 0 && `, with ${constraints.join(" and ")}`}.</p>${table(["Name", "Role", "Value"], rows, 2)}`;
+  return table(["Name", "Role", "Value"], rows, 2);
+}
+
+function bestSection({ problem, best }: OpenStudy): Html {
+  if (!best) return html`<p class="warnings">No evaluation of the top level was feasible.</p>`;
+  const { minimize, maximize, constraints = [] } = problem.settings;
+  return html`<p><strong>${minimize ?? maximize} = ${figures(appraise(problem, best).value, 6)}</strong>, as run at the top level${constraints.length > 0 && `, with ${constraints.join(" and ")}`}.</p>${designTable(problem, best)}`;
+}
+
+function nearestSection(problem: Problem, { design, broken }: Nearest): Html {
+  const rows = broken.map(({ constraint, by }) => [
+    constraint,
+    Number.isNaN(by) ? "no value" : figures(by, 6),
+  ]);
+  return html`<p class="warnings">No evaluation of the top level was feasible. This one came nearest.</p>${table(["It breaks", "By"], rows)}${designTable(problem, design)}`;
 }
 
 function searchSection({ problem, history }: OpenStudy): Html {
@@ -174,8 +188,11 @@ export function studyReport(
   model: Model | undefined,
   options: ReportOptions & { readonly title: string },
 ): Promise<string> {
+  const { problem, nearest } = study;
   const sections: Section[] = [
-    ["best", "Best design", study.problem.goal.objective && bestSection(study)],
+    nearest
+      ? ["best", "Nearest design", nearestSection(problem, nearest)]
+      : ["best", "Best design", problem.goal.objective && bestSection(study)],
     ["search", "Search", searchSection(study)],
   ];
   return model

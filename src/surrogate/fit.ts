@@ -1,4 +1,4 @@
-import { AerokrigError } from "../errors.js";
+import { AerokrigError, type OnFault, refuseFault } from "../errors.js";
 import { backend } from "../linalg/index.js";
 import { type Columns, openColumns } from "../table/columns.js";
 import type { TableInput } from "../table/table.js";
@@ -17,6 +17,7 @@ import { readLevels } from "./reading/runs.js";
 import { hull, inputScale } from "./scaling.js";
 import { type TableStream, takeStream } from "./stream/source.js";
 import { sampleStream, trainStreamed } from "./stream/train.js";
+import { compileTerms } from "./terms.js";
 import { type Job, startTrainer, train } from "./training/job.js";
 import { failedRunWarnings, fitWarnings, orderWarnings, slopeWarnings } from "./warnings.js";
 
@@ -37,7 +38,7 @@ export async function fit<const Input extends string, const Output extends strin
   tables: Tables,
   options: FitOptions<Input, Output>,
 ): Promise<Model<Named<Input>, Named<Output>>> {
-  return fitWith(tables, options, {});
+  return fitWith(tables, options, {}, refuseFault);
 }
 
 /** The same, with settings that no option offers. */
@@ -45,6 +46,7 @@ export async function fitWith<const Input extends string, const Output extends s
   tables: Tables,
   options: FitOptions<Input, Output>,
   inner: Pick<Settings, "trustsLower" | "keepsOneKernel">,
+  onAmbiguity?: OnFault,
 ): Promise<Model<Named<Input>, Named<Output>>> {
   const given = { ...readFitOptions(options), ...inner };
   // A fault in the choice of back end shows now, before any time is spent.
@@ -72,6 +74,8 @@ export async function fitWith<const Input extends string, const Output extends s
   );
   const trend = settings.trend === "auto" ? "constant" : settings.trend;
   const frame = { ...wanted, inputScales, trend, rho: settings.rho };
+  for (const terms of [trend, frame.rho])
+    await compileTerms(terms, inputs, inputScales, onAmbiguity);
   const top = await addNeighbours(runs[runs.length - 1], frame, settings);
   early.push(...failedRunWarnings(runs[runs.length - 1], top));
 

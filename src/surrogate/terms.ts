@@ -1,4 +1,4 @@
-import { AerokrigError } from "../errors.js";
+import { AerokrigError, acceptFault, type OnFault } from "../errors.js";
 import { type Field, type OutputField, polynomial } from "../gp/field.js";
 import { compileFormula, type Symbolic } from "../gp/formula.js";
 import { VALUE } from "../gp/sites.js";
@@ -26,6 +26,7 @@ export async function compileTerms(
   spec: TermSpec,
   names: readonly string[],
   scales: readonly InputScale[],
+  onAmbiguity: OnFault = acceptFault,
 ): Promise<Term[]> {
   if (typeof spec === "string") {
     const degree = ({ constant: 0, linear: 1, quadratic: 2 } as const)[spec];
@@ -37,7 +38,7 @@ export async function compileTerms(
     }));
   }
   const formulas = await Promise.all(
-    [...new Set(spec)].map((text) => compileFormula(text, names)),
+    [...new Set(spec)].map((text) => compileFormula(text, names, onAmbiguity)),
   ).catch((error) => {
     if (spec.length > 1 || !/^[a-z]{5,}$/i.test(spec[0])) throw error;
     throw new AerokrigError(

@@ -4,6 +4,7 @@ import { findPeaks } from "../../src/design/climb.js";
 import { apartFrom, improvement, success } from "../../src/design/criteria.js";
 import { compileGoal } from "../../src/design/goal.js";
 import { logCumulative, logImprovement } from "../../src/design/normal.js";
+import { Region } from "../../src/design/region.js";
 import { varianceReduction } from "../../src/design/variance.js";
 import { fit, type Model } from "../../src/index.js";
 import { matrix, Random, sobolPoints } from "../../src/linalg/index.js";
@@ -101,7 +102,7 @@ describe("on a model", () => {
       );
     });
     expectClose(
-      at(varianceReduction(model, box, 5), [0.5, 0.7]).value,
+      at(varianceReduction(model, new Region(box), 5), [0.5, 0.7]).value,
       Math.log((removed[0] + removed[1]) / 256),
       1e-8,
     );
@@ -113,7 +114,7 @@ describe("on a model", () => {
         { minimize: "y / z + x0^2", constraints: ["2 <= z * x1 <= 4", "x0 + x1 < 3"] },
         -0.2,
       ),
-      varianceReduction(model, box, 0),
+      varianceReduction(model, new Region(box), 0),
       apartFrom([Float64Array.of(0.3, 0.5), Float64Array.of(0.9, 0.1)], Float64Array.of(0.2, 0.5)),
       success(model, box),
     ];
@@ -129,7 +130,7 @@ describe("on a model", () => {
 
   test("the search does better than the best of 4,096 scattered points", async () => {
     const criterion = await criterionFor({ minimize: "y", constraints: ["z >= 3"] }, -0.3);
-    const [peak] = findPeaks([criterion], box.bounds, [], new Random(1));
+    const [peak] = findPeaks([criterion], new Region(box), [], new Random(1));
     const scattered = criterion(sobolPoints(4096, 2), false).map(({ value }) => value);
     expect(at(criterion, peak).value).toBeGreaterThan(Math.max(...scattered));
   });

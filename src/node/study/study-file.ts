@@ -1,9 +1,10 @@
+import { readFile } from "node:fs/promises";
 import { basename, dirname, isAbsolute, join, resolve } from "node:path";
 import * as z from "zod";
 import { studyLevels } from "../../design/optimize.js";
 import { type Problem, poseProblem } from "../../design/problem.js";
 import { LEVEL, levelList, STUDY } from "../../design/study-options.js";
-import { AerokrigError } from "../../errors.js";
+import { AerokrigError, type OnFault, refuseFault } from "../../errors.js";
 import { COUNT, expecting, readOptions } from "../../surrogate/options.js";
 import { readJson } from "../model-file.js";
 import { readTable } from "../read-table.js";
@@ -64,7 +65,6 @@ export async function readStudyFile(
         isRun: command !== undefined,
       })),
     );
-    const problem = await poseProblem({ ...settings, levels: studyLevels(read, "command") });
     const name = basename(path).replace(/(?<=.)\.json$/i, "");
     const paths = {
       journal: beside(`${name}.journal.jsonl`),
@@ -72,10 +72,27 @@ export async function readStudyFile(
       model: beside(`${name}.model.json`),
       report: beside(`${name}.report.html`),
     };
+    // Runs that were paid for stay within reach, so a study that has begun is only warned of a fault.
+    const faults = new Set<string>();
+    const onFault: OnFault = (await hasBegun(paths.journal))
+      ? ({ message }) => faults.add(message)
+      : refuseFault;
+    const problem = await poseProblem(
+      { ...settings, levels: studyLevels(read, "command") },
+      onFault,
+    );
+    for (const fault of faults)
+      onWarning(`${path}: ${fault} The study has begun, so it goes on as it stands.`);
     return { problem, levels, parallel, executor, folder: resolve(dirname(path)), name, paths };
   } catch (error) {
     throw error instanceof AerokrigError
       ? new AerokrigError(error.code, `${path}: ${error.message}`)
       : error;
   }
+}
+
+/** Whether a journal has anything after its header. One that cannot be read is reported when it is opened. */
+async function hasBegun(journal: string): Promise<boolean> {
+  const text = await readFile(journal, "utf8").catch(() => "");
+  return text.trim().includes("\n");
 }
