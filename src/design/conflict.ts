@@ -29,9 +29,9 @@ const MOST_ROWS = 2000;
 const NEVER_NEGATIVE = ["abs", "sqrt", "exp", "cosh"];
 
 /**
- * Proves, where it can, that constraints leave no room whatever a solver gives. Each nonlinear part of
+ * Finds constraints that leave no room whatever a solver gives. Each nonlinear part of
  * a formula counts as an unknown of its own, and Fourier–Motzkin elimination then removes the unknowns
- * one by one. It can miss a conflict between nonlinear constraints, but what it finds is one.
+ * one by one. It can miss a conflict between nonlinear constraints.
  *
  * @param logged - The names on a log scale, which are above 0.
  */
@@ -44,7 +44,8 @@ export function findConflict(
   // A constraint that is constant and 0, as on a variable that is held at its limit, holds.
   let rows: Row[] = constraints
     .map((one) => ({ ...affine(one.expression, box), sources: [one] }))
-    .filter(({ weights, constant }) => weights.size > 0 || constant > 0);
+    .filter(({ weights, constant }) => weights.size > 0 || constant > 0)
+    .filter(isSound);
   rows.push(...unknownsOf(rows).flatMap((unknown) => limitsOf(unknown, box, outputs, logged)));
 
   let equality: Row | undefined;

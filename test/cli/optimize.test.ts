@@ -66,7 +66,12 @@ describe.concurrent("optimize", () => {
     const { stdout, stderr } = await folder.succeed(`${study.line} --json`);
     expect(study.failures()[1]).toMatch(/time limit of 2 s/);
     expect((await study.held(1)).every(isGone)).toBe(true);
-    expect(JSON.parse(stdout)).toEqual({ best: null, cost: 4, evaluations: 4 });
+    expect(JSON.parse(stdout)).toEqual({
+      best: null,
+      nearest: expect.anything(),
+      cost: 4,
+      evaluations: 4,
+    });
     expect(stderr).toMatch(/warning: No evaluation of the top level was feasible/);
   });
 
