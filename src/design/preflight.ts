@@ -47,9 +47,14 @@ async function checkModel({ box, needed, settings }: Problem, onFault: OnFault):
     if (typeof spec === "string") continue;
     const terms = await compileTerms(spec, box.names, box.scales, onFault);
     if (spec === fit.rho && settings.levels.length === 1) continue;
-    // A term throws where it is not finite.
-    for (const { field } of terms)
-      for (const point of points)
-        for (const derivative of valueAndSlopes(point.length)) field(point, derivative);
+    try {
+      for (const { field } of terms)
+        for (const point of points)
+          for (const derivative of valueAndSlopes(point.length)) field(point, derivative);
+    } catch (error) {
+      if (!(error instanceof AerokrigError)) throw error;
+      const advice = "The search predicts all over the ranges: narrow them, or change the formula.";
+      throw new AerokrigError(error.code, `${error.message} ${advice}`);
+    }
   }
 }
