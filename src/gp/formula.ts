@@ -200,8 +200,8 @@ function ambiguityOf(node: Operator): string | undefined {
   const isImplicit = (part: MathNode): boolean => is(part, "multiply") && part.implicit;
   const [left, right] = node.args;
 
-  const isQuotient = (part: MathNode): boolean => is(part, "divide") && !isPercent(part);
-  if ((node.fn === "divide" && isImplicit(right)) || (node.implicit && node.args.some(isQuotient)))
+  // mathjs reads 1/2 x from left to right, as everyone does, but x/2 y as x/(2 y).
+  if (node.fn === "divide" && isImplicit(right))
     return "a product with no * follows a division, and a/b c could mean (a/b)*c or a/(b*c). Write the one that you mean.";
   if (isPercent(node) && is(is(left, "unaryMinus") ? left.args[0] : left, "pow"))
     return "% follows a power, and could apply to the exponent or to the whole. Write 10% as 0.1.";

@@ -23,15 +23,17 @@ describe("notation with two readings", () => {
     ...["x + 10%", "x + y%", "x + (10%)", "x + -10%", "sin(x + 1%)"].map((one) => [one, /1\.1\*a/]),
     ["x - 10%", /a - 0\.1 or 0\.9\*a/],
     ["x^10%", /Write 10% as 0\.1/],
-    ...["x/2 y", "x/2y", "x/y x", "x/2(y + 1)", "x/(y)(y)", "1/2 x", "x * 1/2pi", "x/-2 y"].map(
-      (one) => [one, /\(a\/b\)\*c or a\/\(b\*c\)/],
-    ),
+    ...["x/2 y", "x/2y", "x/y x", "x/2(y + 1)", "x/(y)(y)", "x/-2 y"].map((one) => [
+      one,
+      /\(a\/b\)\*c or a\/\(b\*c\)/,
+    ]),
   ])("%s is refused, with advice", async (text, advice) => {
     await expect(evaluate(text)).rejects.toThrow(advice);
   });
 
   test.each([
     ["2x/y", 1.2],
+    ["1/2 x", 1.5],
     ["x/(2 y)", 0.3],
     ["(x/2) y", 7.5],
     ["x/2 * y", 7.5],
