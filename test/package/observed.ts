@@ -70,6 +70,7 @@ const RUNS: Record<string, string[]> = {
     `low.csv high.csv ${COLUMNS} out_a,out_b --coupling icm --method vfe --inducing 8 -o both.json`,
     "many.csv --inputs in_a --outputs out_* --kernel gaussian --method rbcm --experts 2",
     `low.csv ${PLAIN} out_a,out_flat --method neighbours --neighbours 5 -o flat.json`,
+    `low.csv ${PLAIN} out_a --method subset --inducing 6`,
   ],
   validate: ["both.json low.csv", "both.json one.csv", "flat.json"],
   compare: [
