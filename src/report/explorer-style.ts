@@ -11,26 +11,26 @@ export const EXPLORER_STYLE: string = `
 .explorer-readout p { margin: 0 0 6px; padding-left: 8px; border-left: 4px solid; font-variant-numeric: tabular-nums; line-height: 1.3; }
 .explorer-readout p:first-child b { font-size: 18px; }
 .explorer-readout small { display: block; font-size: 12px; }
-.explorer-where, .explorer-slider label { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; }
-.explorer-where { color: #666; font-size: 12px; }
-.explorer-outside { color: #a84300; font-weight: 600; }
+.explorer-where { overflow: hidden; text-overflow: ellipsis; white-space: nowrap; color: #666; font-size: 12px; }
+.explorer-outside { color: #a84300; }
+.explorer-where.explorer-outside { font-weight: 600; }
 .explorer-sliders { display: grid; gap: 10px; overflow-y: auto; padding: 2px; }
-.explorer-slider { display: grid; grid-template-columns: minmax(0, 1fr) 84px; gap: 2px 5px; align-items: center; break-inside: avoid; }
-.explorer-slider input { margin: 0; width: 100%; }
-.explorer-slider input[type=text] { text-align: right; }
-.explorer-slider input[type=range] { grid-column: 1 / -1; appearance: none; height: 18px; cursor: pointer; print-color-adjust: exact;
+.explorer-slider { display: flex; flex-wrap: wrap; gap: 2px 5px; align-items: center; align-content: end; break-inside: avoid; }
+.explorer-slider label { flex: 1 1 0; overflow-wrap: anywhere; line-height: 1.25; }
+.explorer-slider input { flex: none; margin: 0; }
+.explorer-slider input[type=text] { width: calc(max(var(--digits), var(--own-digits)) * 1ch + 14px); text-align: right; }
+.explorer-slider input[type=range] { width: 100%; appearance: none; height: 18px; cursor: pointer; print-color-adjust: exact;
   background: linear-gradient(to right, #ddd calc(7.14% + 6px), #777 0 calc(92.86% - 6px), #ddd 0) center / 100% 4px no-repeat; }
 .explorer-slider input::-webkit-slider-thumb { appearance: none; width: 14px; height: 14px; border-radius: 50%; background: #222; }
 .explorer-slider input::-moz-range-thumb { width: 14px; height: 14px; border: 0; border-radius: 50%; background: #222; }
 .explorer-compact { gap: 3px 16px; font-size: 12px; }
-.explorer-compact .explorer-slider { grid-template-columns: 13px minmax(0, 1fr) 84px 56px; }
-.explorer-compact input[type=range] { grid-area: 1 / 3; }
-.explorer-compact input[type=text] { padding: 0 3px; }
+.explorer-compact .explorer-slider input[type=range] { width: 84px; }
+.explorer-compact .explorer-slider input[type=text] { order: 1; padding: 0 3px; }
 .explorer-figures { display: flex; flex-wrap: wrap; gap: 8px 0; }
 .explorer-figures > * { flex: 1 1 100%; min-width: 0; break-inside: avoid; }
 .explorer-figures > .explorer-half { flex: 1 1 340px; max-width: 620px; }
 .explorer-behind { opacity: 0.5; transition: opacity 0s 0.3s; }
-.explorer-choices { display: flex; gap: 10px; justify-content: center; padding: 4px 8px; }
+.explorer-choices { display: flex; flex-wrap: wrap; gap: 4px 10px; justify-content: center; padding: 4px 8px; }
 .explorer .explorer-note { margin: 0; max-width: none; color: #666; font-size: 12px; overflow-wrap: anywhere; }
 @media print { .explorer-controls { position: static; max-height: none; } }
 @media screen and (max-width: 800px) {
@@ -38,6 +38,6 @@ export const EXPLORER_STYLE: string = `
   .explorer-controls { position: static; max-height: none; }
   .explorer-controls select { flex: initial; }
   .explorer-readout { display: flex; flex-wrap: wrap; gap: 0 24px; align-items: center; }
-  .explorer-sliders { grid-template-columns: repeat(auto-fill, minmax(210px, 1fr)); column-gap: 16px; max-height: 30vh; }
+  .explorer-sliders { grid-template-columns: repeat(auto-fill, minmax(min(260px, 100%), 1fr)); column-gap: 16px; max-height: 30vh; }
 }
 `;

@@ -19,6 +19,7 @@ async function explore(model) {
     root,
     page,
     problems,
+    settled,
     slider: (name) => root.getByRole("slider", { name }),
     box: (name) => root.getByLabel(`Value of ${name}`),
     choose: (list, label) => root.locator(`[name=${list}]`).selectOption({ label }),
@@ -140,6 +141,59 @@ describe.skipIf(!chromium)("the explorer (needs Chromium)", () => {
     await root.getByLabel("Slice along x6").uncheck();
     expect((await drawn("slices")).labels).toEqual(["x7", "x5", "x4", "x3", "x2", "x0"]);
   });
+
+  test.each([
+    ["short", (k) => `x${k}`],
+    ["long", (k) => `wing_section_thickness_to_chord_${k}`],
+  ])(
+    "with many inputs of %s names, every name and value is whole in any window",
+    async (_, nameOf) => {
+      const inputs = ["Re", ...[1, 2, 3, 4, 5, 6].map(nameOf)];
+      const rows = rowsOf(20, 7, 5, (x) => ({
+        ...Object.fromEntries(inputs.map((name, k) => [name, x[k]])),
+        Re: 5.6e6 + 34.4e6 * x[0],
+        y: x.reduce((total, value, k) => total + (k + 1) * value, 0),
+      }));
+      const { root, page, box, settled, problems } = await explore(
+        await fit(rows, { inputs, outputs: ["y"] }),
+      );
+      const faults = () =>
+        root.evaluate((explorer) => {
+          const all = (selector) => [...explorer.querySelectorAll(selector)];
+          const clipped = all(".explorer-slider :is(label, [type=text])").filter(
+            (part) => part.scrollWidth > part.clientWidth,
+          );
+          const squeezed = all("select").filter((list) => list.clientWidth < 5 * list.value.length);
+          const titles = all("[data-view=slices] [class^=g-x][class$=title] text");
+          const overlapping = titles.filter((title, k) =>
+            titles.slice(0, k).some((other) => {
+              const [a, b] = [title, other].map((text) => text.getBoundingClientRect());
+              return a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
+            }),
+          );
+          return [...clipped, ...squeezed, ...overlapping].map(
+            (part) => part.value ?? part.textContent,
+          );
+        });
+      expect(await box("Re").inputValue()).toBe("22800000");
+      expect(await faults()).toEqual([]);
+
+      await box(inputs[1]).fill("1.0512345678901");
+      await box(inputs[1]).press("Enter");
+      await settled();
+      expect(await root.locator(".explorer-outside label").allTextContents()).toEqual([inputs[1]]);
+      expect(await faults()).toEqual([]);
+
+      const resize = await page.evaluateHandle(() => ({
+        done: new Promise((resolve) => addEventListener("resize", resolve)),
+      }));
+      await page.setViewportSize({ width: 400, height: 800 });
+      await resize.evaluate(({ done }) => done);
+      await settled();
+      expect(await faults()).toEqual([]);
+      expect(problems).toEqual([]);
+    },
+  );
 
   test("with many outputs, their profile follows the sliders", async () => {
     const field = await fieldModel();

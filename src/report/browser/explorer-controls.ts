@@ -58,6 +58,8 @@ export interface Slider {
   readonly row: HTMLElement;
   /** Whether the input has a slice. It is in the row only if asked for. */
   readonly sliced: HTMLInputElement;
+  /** The characters in the longest value that the slider can reach. */
+  readonly digits: number;
   value(): number;
 }
 
@@ -87,10 +89,17 @@ export function slider(dimension: Dimension, withTick: boolean, moved: () => voi
     const exact = valueAt(dimension, step / STEPS);
     return rounded(exact, valueAt(dimension, (step + 1) / STEPS) - exact);
   };
+  const digits = Math.max(
+    ...Array.from({ length: STEPS + 2 * extra + 1 }, (_, k) => String(atStep(k - extra)).length),
+  );
   let value = atStep(STEPS / 2);
+  let longest = digits;
   const show = (): void => {
     range.value = String(Math.round(STEPS * shareOf(dimension, value)));
     typed.value = String(value);
+    // The box grows for a typed value. It never shrinks, which would move a slider that is being dragged.
+    longest = Math.max(longest, typed.value.length);
+    typed.style.setProperty("--own-digits", String(longest));
     range.setAttribute("aria-valuetext", typed.value);
   };
   const set = (next: number): void => {
@@ -108,15 +117,11 @@ export function slider(dimension: Dimension, withTick: boolean, moved: () => voi
     else set(wanted < low ? atStep(-extra) : wanted > high ? atStep(STEPS + extra) : wanted);
   });
   show();
-  const label = element(
-    "label",
-    { for: id, title: name },
-    name,
-    ...(log ? [element("small", {}, " log")] : []),
-  );
+  const label = element("label", { for: id }, name, ...(log ? [element("small", {}, " log")] : []));
   return {
     dimension,
     sliced,
+    digits,
     value: () => value,
     row: element(
       "div",

@@ -1,7 +1,6 @@
 import type { Model } from "../../surrogate/model-types.js";
 import { levelColour } from "../figure.js";
 import { curvesOn, gridThrough, interval, isLogOutput } from "../figures/slices/predictions.js";
-import { strayInputs, supportOf } from "../figures/slices/space.js";
 import { levelName } from "../modelled.js";
 import { element, rounded } from "./explorer-controls.js";
 
@@ -17,8 +16,13 @@ function shown(value: number, sd: number): string {
   return near.toExponential().replace(/^-/, "−");
 }
 
-/** The prediction at a point, the top level first, and whether it is extrapolated. */
-export function readout(model: Model, output: number, point: readonly number[]): HTMLElement[] {
+/** The prediction at a point, the top level first, and the `stray` inputs in which it is extrapolated. */
+export function readout(
+  model: Model,
+  output: number,
+  point: readonly number[],
+  stray: readonly string[],
+): HTMLElement[] {
   const count = model.summary.levels.length;
   const [curves] = curvesOn(model, output, [gridThrough(point)]);
   const lines = curves.toReversed().map(({ level, mean: [mean], sd: [sd] }) => {
@@ -33,7 +37,6 @@ export function readout(model: Model, output: number, point: readonly number[]):
     line.style.borderColor = levelColour(level, count);
     return line;
   });
-  const stray = strayInputs(model, supportOf(model, [output]), point).map(({ name }) => name);
   const more = stray.length > MOST_NAMED ? ` and ${stray.length - MOST_NAMED} more` : "";
   // The line is always there, so that a slider does not move from under the pointer.
   const text =

@@ -2,17 +2,28 @@ import type { Model } from "../../surrogate/model-types.js";
 import { tableOf } from "../../table/table.js";
 import { slicesWithSteps } from "../figures/slices/panels.js";
 import { MOST_SLICED, sliceSteps } from "../figures/slices/predictions.js";
-import { dimensionsOf, pointOf, ranked, varies } from "../figures/slices/space.js";
+import {
+  dimensionsOf,
+  pointOf,
+  ranked,
+  strayInputs,
+  supportOf,
+  varies,
+} from "../figures/slices/space.js";
 import { partnerOf, sweepWithSteps } from "../figures/slices/sweep.js";
 import { contourFigure, profileFigure } from "../figures/slices.js";
 import { indexIn } from "../subject.js";
 import { chooser, element, keepApart, type Slider, slider } from "./explorer-controls.js";
 import { type Paced, pace } from "./explorer-pace.js";
 import { readout } from "./explorer-readout.js";
-import { view } from "./explorer-view.js";
+import { type View, view } from "./explorer-view.js";
 
 /** From so many outputs, they are also drawn side by side. */
 const MANY_OUTPUTS = 10;
+/** Characters of name and value that fit on one line with a slider. */
+const ONE_LINE = 17;
+/** In pixels: the slices' margins, the narrowest slice, and a letter of an axis title. */
+const [MARGINS, NARROWEST, LETTER] = [88, 170, 7.5];
 
 /** What the figures share. */
 interface Shared {
@@ -72,6 +83,28 @@ function sweepPanel({ model, output, inputs, leading, options }: Shared): Panel 
   };
 }
 
+/** The slices of the ticked inputs, with as many in a row as have room for their names. */
+function slicesPanel({ model, options }: Shared, sliders: readonly Slider[]): Panel {
+  const ticked = (): string[] =>
+    sliders
+      .filter((one) => one.sliced.checked)
+      .sort((a, b) =>
+        a.row.compareDocumentPosition(b.row) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1,
+      )
+      .map(({ dimension }) => dimension.name);
+  const columnsThatFit = (): number => {
+    const each = Math.max(NARROWEST, ...ticked().map((name) => LETTER * name.length));
+    return Math.min(3, Math.max(1, Math.floor((slices.plot.clientWidth - MARGINS) / each)));
+  };
+  const slices: View = view(
+    "slices",
+    () => ({ ...options(), inputs: ticked(), columns: columnsThatFit() }),
+    ({ columns, ...chosen }, isDraft) =>
+      slicesWithSteps(model, chosen, sliceSteps(model, isDraft), columns),
+  );
+  return { view: slices, follows: () => "always" };
+}
+
 /** The sliders' list. With many, the most influential on the output come first and are sliced, until the reader picks. */
 function sliderList(
   model: Model,
@@ -79,6 +112,8 @@ function sliderList(
   sliders: readonly Slider[],
 ): HTMLElement[] {
   const list = element("div", { class: "explorer-sliders" }, ...sliders.map(({ row }) => row));
+  const digits = Math.max(0, ...sliders.map((one) => one.digits));
+  list.style.setProperty("--digits", String(digits));
   for (const { sliced } of sliders) sliced.checked = true;
   if (sliders.length <= MOST_SLICED) return [list];
   let isPicked = false;
@@ -100,7 +135,8 @@ function sliderList(
   }
   output.addEventListener("change", arrange);
   arrange();
-  list.classList.add("explorer-compact");
+  const isShort = sliders.every(({ dimension }) => dimension.name.length + digits <= ONE_LINE);
+  list.classList.toggle("explorer-compact", isShort);
   return [
     element(
       "p",
@@ -134,28 +170,13 @@ export async function mountExplorer(root: HTMLElement, model: Model, first: stri
       at: tableOf(sliders.map(({ dimension, value }) => [dimension.name, value()])),
     }),
   };
-  const sliced = () => ({
-    ...shared.options(),
-    inputs: sliders
-      .filter((one) => one.sliced.checked)
-      .sort((a, b) =>
-        a.row.compareDocumentPosition(b.row) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1,
-      )
-      .map(({ dimension }) => dimension.name),
-  });
   const panels: Panel[] = [];
   if (model.outputs.length >= MANY_OUTPUTS)
     panels.push({
       view: view("profile", shared.options, (chosen) => profileFigure(model, chosen)),
       follows: () => "always",
     });
-  if (moving.length > 0)
-    panels.push({
-      view: view("slices", sliced, (chosen, isDraft) =>
-        slicesWithSteps(model, chosen, sliceSteps(model, isDraft)),
-      ),
-      follows: () => "always",
-    });
+  if (moving.length > 0) panels.push(slicesPanel(shared, sliders));
   if (moving.length > 1) panels.push(contourPanel(shared));
   if (moving.length > 0 && model.outputs.length > 1) panels.push(sweepPanel(shared));
 
@@ -204,11 +225,17 @@ export async function mountExplorer(root: HTMLElement, model: Model, first: stri
     moving.length > 0 ? key : "",
   );
   root.replaceChildren(element("div", { class: "explorer" }, controls, drawing));
-  const { moved, settle } = pace(root, drawing, panels, () =>
-    prediction.replaceChildren(
-      ...readout(model, output.selectedIndex, pointOf(model, shared.options().at)),
-    ),
-  );
+  const { moved, settle } = pace(root, drawing, panels, () => {
+    const point = pointOf(model, shared.options().at);
+    const stray = strayInputs(model, supportOf(model, [output.selectedIndex]), point).map(
+      ({ name }) => name,
+    );
+    prediction.replaceChildren(...readout(model, output.selectedIndex, point, stray));
+    for (const { row, dimension } of sliders)
+      row.classList.toggle("explorer-outside", stray.includes(dimension.name));
+  });
+  // Another width may hold another number of slices in a row.
+  addEventListener("resize", moved);
   root.addEventListener(
     "change",
     ({ target }) => (target as Element).matches("select, [type=checkbox]") && settle(),

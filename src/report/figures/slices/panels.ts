@@ -50,12 +50,15 @@ const ROW_GAP = 54;
 const COLUMN_GAP = 0.025;
 
 /** Where each of so many panels goes. */
-function arrange(count: number): {
+function arrange(
+  count: number,
+  mostColumns: number,
+): {
   columns: number;
   height: number;
   domain(panel: number): { x: number[]; y: number[] };
 } {
-  const columns = count === 4 ? 2 : Math.min(3, count);
+  const columns = Math.min(mostColumns, count === 4 ? 2 : count);
   const rows = Math.ceil(count / columns);
   const tall = rows > 1 ? 150 : 240;
   const [inner, wide] = [
@@ -75,7 +78,12 @@ export function sliceFigure(model: Model, options: SliceOptions = {}): Figure {
   return slicesWithSteps(model, options, sliceSteps(model));
 }
 
-export function slicesWithSteps(model: Model, options: SliceOptions, steps: number): Figure {
+export function slicesWithSteps(
+  model: Model,
+  options: SliceOptions,
+  steps: number,
+  mostColumns = 3,
+): Figure {
   const checked = readOptions(SLICE, options);
   const output = indexIn(model.outputs, checked.output, "output");
   const [name, log, point] = [
@@ -112,7 +120,7 @@ export function slicesWithSteps(model: Model, options: SliceOptions, steps: numb
 
   const support = supportOf(model, [output]);
   const stray = strayInputs(model, support, point);
-  const { columns, height, domain } = arrange(sliced.length);
+  const { columns, height, domain } = arrange(sliced.length, mostColumns);
   const id = (letter: string, k: number): string => (k === 0 ? letter : `${letter}${k + 1}`);
   const rowOf = (k: number): number => Math.floor(k / columns);
   const values = panels.flat().flatMap(({ y }) => y);
