@@ -26,6 +26,8 @@ export type ErrorCode =
 export class AerokrigError extends Error {
   override readonly name = "AerokrigError";
   readonly code: ErrorCode;
+  /** The sheets to choose from, when a workbook was refused because several hold data. */
+  declare readonly sheets?: readonly string[];
 
   constructor(code: ErrorCode, message: string) {
     super(message);

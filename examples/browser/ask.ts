@@ -1,41 +1,41 @@
-// The page's side of the worker: one request at a time.
+// The page's side of a worker.
 import type { Reply, Request } from "./worker.js";
 
-function start(): Worker {
-  const started = new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
-  started.addEventListener("error", stop);
-  return started;
-}
-
-function stop(): void {
-  worker?.terminate();
-  worker = undefined;
-}
-
-// It loads while the user looks for their files.
-let worker: Worker | undefined = start();
-
 /** Resolves when the worker is done. Aborting ends the worker at once, and frees its memory. */
-export function ask(
+type Ask = (
   request: Request,
   onReply: (reply: Reply) => void,
   signal?: AbortSignal,
-): Promise<void> {
-  worker ??= start();
-  const asked = worker;
-  return new Promise((resolve, reject) => {
-    asked.onmessage = ({ data }: MessageEvent<Reply>) => {
-      if (data.kind !== "done") onReply(data);
-      else if (data.error === undefined) resolve();
-      else reject(new Error(data.error));
-    };
-    asked.onerror = ({ message }) =>
-      reject(new Error(message ?? "The worker did not load. Check the connection, and try again."));
-    signal?.addEventListener("abort", () => {
-      asked.onmessage = null;
-      stop();
-      reject(signal.reason);
+) => Promise<void>;
+
+/** A worker that starts when it is first asked, and takes one request at a time. */
+export function connect(): Ask {
+  let worker: Worker | undefined;
+  const stop = (): void => {
+    worker?.terminate();
+    worker = undefined;
+  };
+  return (request, onReply, signal) =>
+    new Promise((resolve, reject) => {
+      signal?.throwIfAborted();
+      worker ??= new Worker(new URL("./worker.ts", import.meta.url), { type: "module" });
+      const asked = worker;
+      asked.onmessage = ({ data }: MessageEvent<Reply>) => {
+        if (data.kind !== "done") onReply(data);
+        else if (data.error === undefined) resolve();
+        else reject(new Error(data.error));
+      };
+      asked.onerror = ({ message }) => {
+        stop();
+        reject(
+          new Error(message ?? "The worker did not load. Check the connection, and try again."),
+        );
+      };
+      signal?.addEventListener("abort", () => {
+        asked.onmessage = null;
+        stop();
+        reject(signal.reason);
+      });
+      asked.postMessage(request);
     });
-    asked.postMessage(request);
-  });
 }

@@ -1,58 +1,76 @@
 // Step 2: which columns are inputs, and which are outputs.
 import { counted, element, find, stamp } from "./dom.js";
-import type { Level } from "./levels.js";
+import { type Quantity, quantities } from "./names.js";
+import { type Listed, nameOf } from "./tables.js";
 
-/** By column: "input", "output" or "ignore". */
+/** By spelling: "input", "output" or "ignore". It outlasts the tables. */
 export const roles = new Map<string, string>();
 
-const allNames = (levels: Level[]): string[] => [
-  ...new Set(levels.flatMap(({ columns }) => columns.map(({ name }) => name))),
-];
-
-/** The columns to offer. A fit finds `dCL/dalpha` and `CL_sd` by itself, once `CL` is an output. */
-function offered(levels: Level[]): string[] {
-  const names = allNames(levels);
-  return names.filter((name) => {
-    const owners = (/^d(.+)\/d(.+)$/.exec(name) ?? /^(.+)_sd$/.exec(name))?.slice(1);
-    return !owners?.every((owner) => names.includes(owner));
-  });
+function quantitiesOf(levels: Listed[]): Quantity[] {
+  return quantities(levels.map(({ columns }) => columns.map(({ name }) => name)));
 }
 
-export function chosen(levels: Level[], role: "input" | "output"): string[] {
-  return offered(levels).filter((name) => roles.get(name) === role);
+function roleOf({ spellings }: Quantity): string {
+  return spellings.map((name) => name && roles.get(name)).find(Boolean) ?? "ignore";
 }
 
-export function showColumns(levels: Level[], onChange: () => void): void {
-  const names = offered(levels);
-  const others = allNames(levels).length - names.length;
+function setRole({ spellings }: Quantity, role: string): void {
+  for (const name of spellings) if (name !== undefined) roles.set(name, role);
+}
+
+export function chosen(levels: Listed[], role: "input" | "output"): string[] {
+  return quantitiesOf(levels)
+    .filter((quantity) => !quantity.isCompanion && roleOf(quantity) === role)
+    .map(({ name }) => name);
+}
+
+export function showColumns(levels: Listed[], onChange: () => void): void {
+  const all = quantitiesOf(levels);
+  const offered = all.filter(({ isCompanion }) => !isCompanion);
+  const others = all.length - offered.length;
   find("#columns").hidden = levels.length === 0;
   find("#columns-note").textContent =
     levels.length === 0
       ? "The columns of your tables will appear here."
       : `The model predicts the outputs from the inputs.${others > 0 ? ` Derivatives and standard deviations (${counted(others, "column")}) go with their outputs.` : ""}`;
 
-  const rows = names.map((name, index) => {
+  const rows = offered.map((quantity, index) => {
     const row = stamp("#column");
-    const found = levels.map(({ columns }) => columns.find((column) => column.name === name));
+    const found = levels.map(({ columns }, level) =>
+      columns.find(({ name }) => name === quantity.spellings[level]),
+    );
     const low = Math.min(...found.map((column) => column?.low ?? Infinity));
     const high = Math.max(...found.map((column) => column?.high ?? -Infinity));
-    const lacking = levels.filter((_, level) => !found[level]).map(({ file }) => file.name);
-    find("th", row).textContent = name;
-    if (lacking.length > 0)
-      find("th", row).append(element("small", { textContent: `not in ${lacking.join(", ")}` }));
+    const notes = describeSpellings(quantity, levels);
+    find("th", row).append(
+      quantity.name,
+      ...notes.map((textContent) => element("small", { textContent })),
+    );
     find("td", row).textContent = describeRange(low, high);
-    find("[role=radiogroup]", row).ariaLabel = name;
+    find("[role=radiogroup]", row).ariaLabel = quantity.name;
+    const role = roleOf(quantity);
+    // A new table's spelling takes the role too, and keeps it if the older table is removed.
+    if (role !== "ignore") setRole(quantity, role);
     for (const radio of row.querySelectorAll("input")) {
       radio.name = `column-${index}`;
-      radio.checked = radio.value === (roles.get(name) ?? "ignore");
+      radio.checked = radio.value === role;
       radio.onchange = () => {
-        roles.set(name, radio.value);
+        setRole(quantity, radio.value);
         onChange();
       };
     }
     return row;
   });
   find("#column-rows").replaceChildren(...rows);
+}
+
+/** A note for each table that lacks the column, or spells it otherwise. */
+function describeSpellings({ name, spellings, unclear }: Quantity, levels: Listed[]): string[] {
+  return levels.flatMap((table, level) => {
+    if (spellings[level] === name) return [];
+    if (unclear[level]) return `unclear in ${nameOf(table)}: match the case`;
+    return `${spellings[level] ?? "not"} in ${nameOf(table)}`;
+  });
 }
 
 function describeRange(low: number, high: number): string {

@@ -1,114 +1,153 @@
-// Joins the page's three steps. The library itself is called only in worker.ts.
-import { ask } from "./ask.js";
+// Joins the page's steps. Models are kept apart from tables and columns, so no change to those loses one.
 import { chosen, roles, showColumns } from "./columns.js";
 import { counted, find } from "./dom.js";
-import { type Level, showLevels } from "./levels.js";
-import { clearResults, say, showReply } from "./results.js";
+import { isBusy, type Job, runJob, say } from "./job.js";
+import { offerSheets, showTables } from "./levels.js";
+import { attachReport, hasUnsaved, type Kept, keep, offerReports } from "./models.js";
+import { fetched, type Source, takeChoices, takeDrops } from "./sources.js";
+import { earlierVersion, type Listed, nameOf, open, refresh } from "./tables.js";
+import type { TableFile } from "./worker.js";
 
-const SAMPLES = {
-  "coarse.csv": new URL("../airfoil/coarse.csv", import.meta.url),
-  "fine.csv": new URL("../airfoil/fine.csv", import.meta.url),
-};
+const SAMPLES = [
+  fetched("coarse.csv", new URL("../airfoil/coarse.csv", import.meta.url)),
+  fetched("fine.csv", new URL("../airfoil/fine.csv", import.meta.url)),
+  fetched("test.csv", new URL("../airfoil/test.csv", import.meta.url)),
+];
 
-const setup = find<HTMLFieldSetElement>("#setup");
-const picker = find<HTMLInputElement>("#files");
 const fitButton = find<HTMLButtonElement>("#fit");
-const cancelButton = find("#cancel");
-let levels: Level[] = [];
+let tables: Listed[] = [];
+/** The additions that are not finished. They take turns, so that the list keeps their order. */
+let [adding, lastAddition] = [0, Promise.resolve()];
 
-function setLevels(changed: Level[]): void {
-  levels = changed;
-  showLevels(levels, setLevels);
-  showColumns(levels, showPlan);
+const levels = (): Listed[] => tables.filter(({ isTest }) => !isTest);
+const tests = (): Listed[] => tables.filter(({ isTest }) => isTest);
+const fileOf = ({ file, sheet }: Listed): TableFile => ({ file, sheet });
+
+function setTables(changed: Listed[]): void {
+  tables = changed;
+  showTables(tables, setTables);
+  showColumns(levels(), showPlan);
   showPlan();
 }
 
-/** Says what a fit would do. A model of other tables or columns is no longer offered. */
+/** Says what a fit would do, or what it lacks, and enables the buttons that can be used. */
 function showPlan(): void {
-  clearResults();
-  const [inputs, outputs] = [chosen(levels, "input").length, chosen(levels, "output").length];
-  fitButton.disabled = inputs === 0 || outputs === 0;
-  if (levels.length === 0) say("Add a table first.");
+  const [inputs, outputs] = [chosen(levels(), "input").length, chosen(levels(), "output").length];
+  const [test, secondTest] = tests();
+  const canReport = !isBusy() && adding === 0 && !secondTest;
+  fitButton.disabled = !canReport || inputs === 0 || outputs === 0;
+  offerReports(canReport, test && nameOf(test));
+  if (isBusy()) return;
+  if (adding > 0) say("Reading…");
+  else if (secondTest) say("Tick only one test table.");
+  else if (levels().length === 0) say("Add a table to fit.");
   else if (fitButton.disabled) say("Choose at least one input and one output.");
   else
     say(
-      `${counted(outputs, "output")} of ${counted(inputs, "input")}, from ${counted(levels.length, "table")}.`,
+      `${counted(outputs, "output")} of ${counted(inputs, "input")}, from ${counted(levels().length, "table")}${test ? `, tested on ${nameOf(test)}` : ""}.`,
     );
 }
 
-/** Adds the files that can be read, and says what is wrong with the others. */
-async function addFiles(files: File[] | Promise<File[]>, kept: Level[]): Promise<void> {
-  if (setup.disabled) return;
-  const focused = document.activeElement as HTMLElement;
-  const [added, errors]: [Level[], string[]] = [[], []];
-  const note = (error: Error): void => void errors.push(`Not added: ${error.message}`);
-  setup.disabled = fitButton.disabled = true;
-  say("Reading…");
-  for (const file of (await Promise.resolve(files).catch(note)) ?? []) {
-    await ask({ kind: "describe", file }, (reply) => {
-      if (reply.kind === "table") added.push({ file, rows: reply.rows, columns: reply.columns });
-    }).catch(note);
+/** Takes a table, a workbook or a model, and says what became of it. */
+async function addFile(source: Source, sheet?: string): Promise<string> {
+  const file = await source();
+  const content = await open({ file, sheet });
+  if (content.kind === "model") {
+    const kept = keep(content, reportOn, file.name);
+    if (!isBusy() && tests().length < 2) reportOn(kept);
+    return `${file.name} is a model. It is listed under Fit.`;
   }
-  setup.disabled = false;
-  find("#file-errors").textContent = errors.join("\n");
-  setLevels([...kept, ...added]);
-  focused.focus();
-}
-
-async function fetchSample([name, url]: [string, URL]): Promise<File> {
-  const response = await fetch(url);
-  if (!response.ok) throw new Error(`${name}: the server answered ${response.status}.`);
-  return new File([await response.blob()], name);
-}
-
-function setFitting(isFitting: boolean): void {
-  const hadFocus = document.activeElement === (isFitting ? fitButton : cancelButton);
-  setup.disabled = fitButton.disabled = isFitting;
-  cancelButton.hidden = find("#working").hidden = !isFitting;
-  if (hadFocus) (isFitting ? cancelButton : fitButton).focus();
-}
-
-async function fitModel(): Promise<void> {
-  const files = levels.map(({ file }) => file);
-  const [inputs, outputs] = [chosen(levels, "input"), chosen(levels, "output")];
-  const controller = new AbortController();
-  cancelButton.onclick = () => controller.abort();
-  clearResults();
-  setFitting(true);
-  say(crossOriginIsolated ? "Fitting…" : "Fitting on one thread…");
-  try {
-    await ask({ kind: "fit", files, inputs, outputs }, showReply, controller.signal);
-    say("Done. The report is below.");
-  } catch (error) {
-    const what = find("#save-model").hidden ? "The fit" : "The model is ready, but its report";
-    say(`${what} ${controller.signal.aborted ? "was cancelled" : "failed"}.`);
-    if (!controller.signal.aborted) find("#fit-error").textContent = (error as Error).message;
+  if (content.kind === "sheets") {
+    offerSheets(file.name, content.sheets, (picked) => add([() => addFile(source, picked)]));
+    return "";
   }
-  setFitting(false);
+  const table = { source, file, sheet, rows: content.rows, columns: content.columns };
+  const earlier = await earlierVersion(tables, table);
+  if (earlier) Object.assign(earlier, table);
+  setTables(earlier ? tables : [...tables, { ...table, isTest: false }]);
+  const news = earlier ? `${nameOf(table)} was read again` : `${nameOf(table)} was added`;
+  if (isBusy()) return `${news}, for the next fit.`;
+  return earlier ? `${news}, and keeps its place.` : "";
 }
 
-fitButton.onclick = fitModel;
-find("#choose").onclick = () => picker.click();
-picker.onchange = () => {
-  addFiles([...(picker.files ?? [])], levels);
-  // Otherwise the same file, once mended, could not be chosen again.
-  picker.value = "";
-};
-find("#sample").onclick = () => {
+/** Puts the airfoil tables in place of the user's, once all of them have arrived. */
+async function addSamples(): Promise<string> {
+  await Promise.all(SAMPLES.map((source) => source()));
   for (const name of ["camber", "camber_pos", "thickness", "log10Re", "alpha"])
     roles.set(name, "input");
   for (const name of ["CL", "CD", "CM"]) roles.set(name, "output");
-  addFiles(Promise.all(Object.entries(SAMPLES).map(fetchSample)), []);
-};
+  setTables([]);
+  for (const source of SAMPLES) await addFile(source);
+  for (const table of tables) table.isTest = table.source === SAMPLES.at(-1);
+  setTables(tables);
+  return isBusy() ? "The airfoil tables were added, for the next fit." : "";
+}
 
-// The whole page takes drops, since a file that missed the box would replace the page.
-for (const type of ["dragover", "dragleave", "drop"] as const) {
-  document.addEventListener(type, (event) => {
-    event.preventDefault();
-    find("#drop").classList.toggle("over", type === "dragover" && !setup.disabled);
-    const files = [...(event.dataTransfer?.files ?? [])];
-    if (type === "drop" && files.length > 0) addFiles(files, levels);
+/** Makes the additions that can be made, and says what is wrong with the others. */
+function add(additions: (() => Promise<string>)[]): void {
+  const [notes, errors] = [find("#file-notes"), find("#file-errors")];
+  if (adding++ === 0) notes.textContent = errors.textContent = "";
+  find("#drop").ariaBusy = "true";
+  showPlan();
+  lastAddition = lastAddition.then(async () => {
+    for (const addition of additions) {
+      await addition().then(
+        (note) => note && notes.append(`${note}\n`),
+        (error: Error) => errors.append(`Not added: ${error.message}\n`),
+      );
+    }
+    find("#drop").ariaBusy = String(--adding > 0);
+    showPlan();
+    // The file may have been dropped far down the page.
+    (errors.textContent ? errors : find("#drop")).scrollIntoView({ block: "nearest" });
   });
 }
 
-setLevels([]);
+function addFiles(sources: Source[]): void {
+  add(sources.map((source) => () => addFile(source)));
+}
+
+/** The files of some tables, as they now are on disk. */
+async function current(wanted: Listed[]): Promise<TableFile[]> {
+  const before = wanted.map(({ file }) => file);
+  for (const table of wanted) await refresh(table);
+  if (wanted.some(({ file }, k) => file !== before[k])) setTables(tables);
+  return wanted.map(fileOf);
+}
+
+async function writeReport(job: Job, kept: Kept, tested: Listed[]): Promise<void> {
+  job.subject = `${kept.title} is ready, but its report`;
+  const [test] = await current(tested);
+  const request = { kind: "report", model: kept.file, test } as const;
+  const { file } = await job.ask<"report">(`Writing the report on ${kept.title}…`, request);
+  attachReport(kept, file, test && nameOf(test));
+}
+
+function reportOn(kept: Kept): void {
+  runJob((job) => writeReport(job, kept, tests()), showPlan);
+}
+
+async function fitModel(job: Job): Promise<void> {
+  const [inputs, outputs, tested] = [
+    chosen(levels(), "input"),
+    chosen(levels(), "output"),
+    tests(),
+  ];
+  const request = { kind: "fit", levels: await current(levels()), inputs, outputs } as const;
+  const status = crossOriginIsolated ? "Fitting…" : "Fitting on one thread…";
+  const kept = keep(await job.ask<"model">(status, request), reportOn);
+  showPlan();
+  await writeReport(job, kept, tested);
+}
+
+fitButton.onclick = () => runJob(fitModel, showPlan);
+find("#sample").onclick = () => add([addSamples]);
+takeChoices(addFiles);
+takeDrops(document, addFiles);
+const frame = find<HTMLIFrameElement>("#report");
+frame.onload = () => frame.contentDocument && takeDrops(frame.contentDocument, addFiles);
+addEventListener("beforeunload", (event) => {
+  if (hasUnsaved() || isBusy()) event.preventDefault();
+});
+
+setTables([]);

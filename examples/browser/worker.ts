@@ -1,10 +1,25 @@
-// Everything that calls aerokrig. It runs in a Web Worker, so the page never freezes.
-import { fit, loadTable, type Progress, type Table } from "aerokrig";
+// Reads, fits and reports. It runs in a Web Worker, so the page never freezes.
+import {
+  AerokrigError,
+  fit,
+  loadModel,
+  loadTable,
+  type Model,
+  type Progress,
+  type Table,
+} from "aerokrig";
 import { reportHtml } from "aerokrig/report";
 
+/** Tables are read here and not posted, since a copy forgets the file and lines that messages cite. */
+export interface TableFile {
+  file: File;
+  sheet?: string;
+}
+
 export type Request =
-  | { kind: "describe"; file: File }
-  | { kind: "fit"; files: File[]; inputs: string[]; outputs: string[] };
+  | ({ kind: "open" } & TableFile)
+  | { kind: "fit"; levels: TableFile[]; inputs: string[]; outputs: string[] }
+  | { kind: "report"; model: Blob; test?: TableFile };
 
 /** A column without numbers has a `low` above its `high`. */
 export interface Column {
@@ -13,42 +28,109 @@ export interface Column {
   high: number;
 }
 
-export type Reply =
+/** A model's file, and what the page says about it. */
+export interface ModelFile {
+  file: Blob;
+  inputs: readonly string[];
+  outputs: readonly string[];
+  sources: readonly string[];
+  warnings: readonly string[];
+}
+
+/** What a file turned out to hold. */
+export type Content =
   | { kind: "table"; rows: number; columns: Column[] }
+  | { kind: "sheets"; sheets: readonly string[] }
+  | ({ kind: "model" } & ModelFile);
+
+export type Reply =
+  | Content
   | ({ kind: "progress" } & Progress)
-  | { kind: "model"; file: Blob; warnings: readonly string[] }
   | { kind: "report"; file: Blob }
   | { kind: "done"; error?: string };
 
+const MODEL_MARK = /"format"\s*:\s*"aerokrig-model"/;
+
 const reply = (message: Reply): void => postMessage(message);
 const onProgress = (progress: Progress): void => reply({ kind: "progress", ...progress });
-// Tables are read here and not posted, since a copy forgets the file and lines that messages cite.
-const read = async (file: File): Promise<Table> => loadTable(await file.arrayBuffer(), file.name);
 
-async function describe(file: File): Promise<void> {
-  const table = await read(file);
+/** A browser refuses to read a file that changed after it was chosen, and blames permissions. */
+function bytesOf(file: File): Promise<ArrayBuffer> {
+  return file.arrayBuffer().catch(() => {
+    throw new Error(
+      `${file.name} has changed or moved on disk, or cannot be read. Add it again: a table keeps its place and its columns.`,
+    );
+  });
+}
+
+async function read({ file, sheet }: TableFile): Promise<Table> {
+  // Only a workbook's name can be followed by a sheet, so one that was renamed gets its ending back.
+  const workbook = /\.xls[xm]$/i.test(file.name) ? file.name : `${file.name}.xlsx`;
+  return loadTable(await bytesOf(file), sheet === undefined ? file.name : `${workbook}#${sheet}`);
+}
+
+function describeTable(table: Table): Content {
   const columns = Object.entries(table).map(([name, cells]) => {
     const values = Array.from(cells).filter(Number.isFinite);
     const low = values.reduce((a, b) => Math.min(a, b), Infinity);
     return { name, low, high: values.reduce((a, b) => Math.max(a, b), -Infinity) };
   });
-  reply({ kind: "table", rows: Object.values(table)[0]?.length ?? 0, columns });
+  return { kind: "table", rows: Object.values(table)[0]?.length ?? 0, columns };
 }
 
-async function fitFiles(files: File[], inputs: string[], outputs: string[]): Promise<void> {
-  const model = await fit(await Promise.all(files.map(read)), { inputs, outputs, onProgress });
-  const file = new Blob([JSON.stringify(model)], { type: "application/json" });
-  reply({ kind: "model", file, warnings: model.summary.warnings });
-  const html = await reportHtml(model, { onProgress });
-  reply({ kind: "report", file: new Blob([html], { type: "text/html" }) });
+function describeModel({ inputs, outputs, summary }: Model, json: string): Content {
+  const file = new Blob([json], { type: "application/json" });
+  const sources = summary.levels.map(({ source }) => source);
+  return { kind: "model", file, inputs, outputs, sources, warnings: summary.warnings };
+}
+
+/** A model is known by its content, whatever the file is called. */
+async function openModel(file: File): Promise<Content | undefined> {
+  const bytes = await bytesOf(file);
+  const decoder = new TextDecoder();
+  if (!/^\s*\{/.test(decoder.decode(bytes.slice(0, 256)))) return undefined;
+  const json = decoder.decode(bytes);
+  if (!MODEL_MARK.test(json)) return undefined;
+  try {
+    return describeModel(await loadModel(JSON.parse(json)), json);
+  } catch (error) {
+    const cut = "This model file is not complete JSON. Restore it, or fit the model again.";
+    throw new Error(`${file.name}: ${error instanceof SyntaxError ? cut : messageOf(error)}`);
+  }
+}
+
+async function open(wanted: TableFile): Promise<Content> {
+  try {
+    return (await openModel(wanted.file)) ?? describeTable(await read(wanted));
+  } catch (error) {
+    if (error instanceof AerokrigError && error.sheets)
+      return { kind: "sheets", sheets: error.sheets };
+    throw error;
+  }
+}
+
+async function answer(request: Request): Promise<Reply> {
+  if (request.kind === "open") return open(request);
+  if (request.kind === "fit") {
+    const { levels, inputs, outputs } = request;
+    const model = await fit(await Promise.all(levels.map(read)), { inputs, outputs, onProgress });
+    return describeModel(model, JSON.stringify(model));
+  }
+  const test = request.test && (await read(request.test));
+  const model = await loadModel(JSON.parse(await request.model.text()));
+  const html = await reportHtml(model, { test, onProgress });
+  return { kind: "report", file: new Blob([html], { type: "text/html" }) };
+}
+
+function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
 }
 
 addEventListener("message", async ({ data }: MessageEvent<Request>) => {
   try {
-    if (data.kind === "describe") await describe(data.file);
-    else await fitFiles(data.files, data.inputs, data.outputs);
+    reply(await answer(data));
     reply({ kind: "done" });
   } catch (error) {
-    reply({ kind: "done", error: error instanceof Error ? error.message : String(error) });
+    reply({ kind: "done", error: messageOf(error) });
   }
 });

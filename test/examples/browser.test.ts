@@ -2,70 +2,70 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { type Browser, chromium as driver, type Page } from "playwright-core";
-import {
-  build,
-  createLogger,
-  createServer,
-  type PreviewServer,
-  preview,
-  type ViteDevServer,
-} from "vite";
-import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { build, createLogger, createServer, preview } from "vite";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import config from "../../examples/browser/vite.config.js";
-import { loadModel } from "../../src/index.js";
+import { fit, loadModel } from "../../src/index.js";
 import { chromium } from "../support/browser.js";
 import { latinHypercube, waves } from "../support/functions.js";
 import { workbook } from "../table/workbooks.js";
+import { openExample } from "./browser-page.js";
 
 const root = fileURLToPath(new URL("../../examples/browser", import.meta.url));
 const cheap = ([a, b]) => 0.5 * waves([a, b]) + a;
 const rows = (count, f) => latinHypercube(count, 2, count).map((x) => [...x, f(x)]);
-const csv = (body) => Buffer.from(["a,b,y", ...body].join("\n"));
+const csv = (body, header = "a,b,y") => [header, ...body].join("\n");
+const sheet = (body) => [["a", "b", "y"], ...body];
+const ROLES = { a: "Input", b: "Input", y: "Output" };
+const DONE = "Done. The report is below.";
 
 // Enough algebra to start helper threads, in a fit so small that Node would start replicas.
 const COARSE = csv(rows(300, cheap));
 // The last row failed, which earns a warning. Twelve rows alone cannot resolve the waves.
-const FINE = workbook({ Fine: [["a", "b", "y"], ...rows(12, waves), [0.5, 0.5, null]] });
+const FINE = workbook({ Fine: sheet([...rows(12, waves), [0.5, 0.5, null]]) });
+const SMALL = csv(rows(8, waves));
+
+const levelRows = async ({ text }) =>
+  (await loadModel(JSON.parse(text))).summary.levels.map((level) => level.rows);
 
 describe.skipIf(!chromium)("the browser example", () => {
   const warnings: string[] = [];
   let outDir: string;
-  let browser: Browser;
 
   beforeAll(async () => {
     outDir = mkdtempSync(join(tmpdir(), "aerokrig-"));
     const warn = (message: string) => void warnings.push(message);
     const customLogger = { ...createLogger("silent"), warn, warnOnce: warn };
+    // The bundler's notice of a slow build is about the machine, and not about the code.
+    const rolldownOptions = { checks: { bundlerTimings: false } };
     await build({
       root,
       configFile: false,
       customLogger,
       logLevel: "warn",
-      build: { outDir, emptyOutDir: true, reportCompressedSize: false },
+      build: { outDir, emptyOutDir: true, reportCompressedSize: false, rolldownOptions },
+      worker: { rolldownOptions },
     });
-    browser = await driver.launch({ executablePath: chromium });
   });
 
-  afterAll(async () => {
-    await browser?.close();
-    rmSync(outDir, { recursive: true });
-  });
+  afterAll(() => rmSync(outDir, { recursive: true }));
 
   const LOOPBACK = { host: "127.0.0.1", port: 0 };
 
-  function serveBuild(isIsolated: boolean) {
+  async function openBuild(isIsolated = false) {
     const headers = isIsolated ? config.server.headers : {};
-    return preview({
-      root,
-      configFile: false,
-      build: { outDir },
-      preview: { ...LOOPBACK, headers },
-    });
+    return openExample(
+      await preview({
+        root,
+        configFile: false,
+        build: { outDir },
+        preview: { ...LOOPBACK, headers },
+      }),
+    );
   }
 
   /** As `npm run browser` does the first time. */
-  async function serveSources() {
+  async function openSources() {
     const server = await createServer({
       ...config,
       root,
@@ -74,51 +74,7 @@ describe.skipIf(!chromium)("the browser example", () => {
       logLevel: "error",
       server: { ...config.server, ...LOOPBACK, watch: null },
     });
-    return server.listen();
-  }
-
-  async function open(server: PreviewServer | ViteDevServer) {
-    const page = await browser.newPage();
-    onTestFinished(async () => {
-      await page.close();
-      await server.close();
-    });
-    page.setDefaultTimeout(120_000);
-    const problems: string[] = [];
-    page.on("console", (message) => message.type() === "error" && problems.push(message.text()));
-    page.on("pageerror", (error) => problems.push(error.message));
-    const [worker] = await Promise.all([
-      page.waitForEvent("worker"),
-      page.goto(server.resolvedUrls.local[0]),
-    ]);
-    return { page, worker, problems };
-  }
-
-  async function drop(page: Page, files: Record<string, Uint8Array>) {
-    const dataTransfer = await page.evaluateHandle(
-      (entries) => {
-        const transfer = new DataTransfer();
-        for (const [name, bytes] of entries)
-          transfer.items.add(new File([Uint8Array.from(bytes)], name));
-        return transfer;
-      },
-      Object.entries(files).map(([name, bytes]) => [name, [...bytes]] as const),
-    );
-    await page.dispatchEvent("#drop", "drop", { dataTransfer });
-    await page.waitForSelector("#choose:enabled");
-  }
-
-  /** Every control is worked from the keyboard. */
-  const press = (page: Page, name: string) => page.getByRole("button", { name }).press("Enter");
-
-  async function chooseColumns(page: Page) {
-    for (const [name, role] of Object.entries({ a: "Input", b: "Input", y: "Output" }))
-      await page.getByRole("radiogroup", { name }).getByLabel(role).press("Space");
-  }
-
-  async function outcome(page: Page) {
-    await page.waitForSelector("#cancel", { state: "hidden" });
-    return `${await page.innerText("#status")} ${await page.innerText("#fit-error")}`.trim();
+    return openExample(await server.listen());
   }
 
   test("Vite bundles it with no configuration and no warning", () => {
@@ -126,7 +82,8 @@ describe.skipIf(!chromium)("the browser example", () => {
   });
 
   test("an isolated page's own thread takes no helpers, since it may not wait for them", async () => {
-    const { page, worker } = await open(await serveBuild(true));
+    const { page, drop } = await openBuild(true);
+    const [worker] = await Promise.all([page.waitForEvent("worker"), drop({ "runs.csv": SMALL })]);
     const source = readFileSync(
       new URL("../../dist/linalg/threads-web.js", import.meta.url),
       "base64",
@@ -141,7 +98,13 @@ describe.skipIf(!chromium)("the browser example", () => {
   test.each([false, true])(
     "a table and a workbook give a report, and a model that Node opens (isolated: %s)",
     async (isIsolated) => {
-      const { page, worker, problems } = await open(await serveBuild(isIsolated));
+      const { page, problems, drop, press, mark, holdFit, outcome, save } =
+        await openBuild(isIsolated);
+      await drop({ "fine.xlsx": FINE, "coarse.csv": COARSE });
+      await press("Move coarse.csv up");
+      expect(await page.locator(":focus").getAttribute("aria-label")).toBe("Move coarse.csv down");
+      await mark(ROLES);
+      const [worker, release] = await Promise.all([page.waitForEvent("worker"), holdFit()]);
       // Two cores on any machine, and a note of the memory that each helper is given.
       const shared = await worker.evaluateHandle(() => {
         Object.defineProperty(navigator, "hardwareConcurrency", { value: 2 });
@@ -154,43 +117,26 @@ describe.skipIf(!chromium)("the browser example", () => {
         return memories;
       });
       expect(await worker.evaluate(() => "SharedArrayBuffer" in globalThis)).toBe(isIsolated);
-
-      await drop(page, { "fine.xlsx": FINE, "coarse.csv": COARSE });
-      await press(page, "Move coarse.csv up");
-      expect(await page.locator(":focus").getAttribute("aria-label")).toBe("Move coarse.csv down");
-      await chooseColumns(page);
-      await press(page, "Fit the model");
-      await page.waitForFunction(() => document.querySelector("progress").value > 0);
-      expect(await outcome(page)).toBe("Done. The report is below.");
-      expect(await page.innerText("#warnings")).toContain("fine.xlsx");
+      await release();
+      expect(await outcome()).toBe(DONE);
+      expect(await page.evaluate("Math.max(...fractions)")).toBeGreaterThan(0);
+      expect(await page.innerText(".warnings")).toContain("fine.xlsx");
 
       // Only a helper that has loaded the kernels and entered its loop sleeps on that memory.
-      const sleepers = () =>
-        shared.evaluate((memories) =>
-          memories.map(({ buffer }) =>
-            new Int32Array(buffer, 0, 16384).reduce(
-              (woken, _, word, words) => woken + Atomics.notify(words, word),
-              0,
-            ),
-          ),
-        );
-      await expect.poll(sleepers, { timeout: 30_000 }).toEqual(isIsolated ? [1] : []);
+      const sleepers = await shared.evaluate(async (memories) => {
+        for (const { buffer } of memories) {
+          const words = new Int32Array(buffer, 0, 16384);
+          while (!words.some((_, word) => Atomics.notify(words, word) > 0))
+            await new Promise((resume) => setTimeout(resume, 20));
+        }
+        return memories.length;
+      });
+      expect(sleepers).toBe(isIsolated ? 1 : 0);
 
-      const report = page.frameLocator("iframe");
-      await report.locator("body[data-ready]").waitFor();
-      await report.getByRole("link", { name: "Explorer" }).press("Enter");
-      const explorer = report.locator("#explorer");
-      const before = await explorer.innerText();
-      await explorer.getByRole("slider").first().press("Home");
-      await expect.poll(() => explorer.innerText(), { timeout: 30_000 }).not.toBe(before);
-
-      const [download] = await Promise.all([
-        page.waitForEvent("download"),
-        page.getByRole("link", { name: "Save the model" }).press("Enter"),
-      ]);
-      expect(download.suggestedFilename()).toBe("model.json");
-      const model = await loadModel(JSON.parse(readFileSync(await download.path(), "utf8")));
-      expect(model.summary.levels.map((level) => level.rows)).toEqual([300, 12]);
+      const saved = await save("Model 1");
+      expect(saved.name).toBe("model.json");
+      expect(await levelRows(saved)).toEqual([300, 12]);
+      const model = await loadModel(JSON.parse(saved.text));
       const points = latinHypercube(50, 2, 1);
       const predicted = points.map(([a, b]) => model.at({ a, b }).y);
       expect(Math.max(...points.map((x, i) => Math.abs(predicted[i] - waves(x))))).toBeLessThan(
@@ -199,28 +145,126 @@ describe.skipIf(!chromium)("the browser example", () => {
       // The number of threads changes no digit.
       for (const other of predictions) expect(predicted).toEqual(other);
       predictions.push(predicted);
+
+      const report = page.frameLocator("iframe");
+      await report.locator("body[data-ready]").waitFor();
+      await report.getByRole("link", { name: "Explorer" }).press("Enter");
+      await report.getByRole("slider").first().press("Home");
+      await report.getByText("Outside the data in a").waitFor();
       expect(problems).toEqual([]);
     },
   );
 
-  test("on the dev server, a fit can be cancelled, and faults name their file and line", async () => {
-    const { page, worker, problems } = await open(await serveSources());
-    await drop(page, { "paper.pdf": Buffer.from("%PDF-1.7"), "big.csv": csv(rows(3000, waves)) });
-    expect(await page.innerText("#file-errors")).toContain("paper.pdf: this is a PDF document");
-    await chooseColumns(page);
-    await press(page, "Fit the model");
-    await Promise.all([worker.waitForEvent("close"), page.keyboard.press("Enter")]);
-    expect(await outcome(page)).toBe("The fit was cancelled.");
+  test("no action loses a model, and a file dropped during a fit waits for the next", async () => {
+    const user = await openBuild();
+    const { page, drop, press, mark, outcome, save, models, guardsLeaving } = user;
+    await drop({ "runs.csv": SMALL });
+    await mark(ROLES);
+    expect(await guardsLeaving()).toBe(false);
+    const release = await user.holdFit();
+    await drop({ "late.csv": csv(rows(6, cheap)) });
+    expect(await page.innerText("#file-notes")).toContain("late.csv was added, for the next fit.");
+    await release();
+    expect(await outcome()).toBe(DONE);
 
-    await press(page, "Remove big.csv");
-    await page.setInputFiles("#files", [
-      { name: "typo.csv", mimeType: "", buffer: csv([...rows(5, waves), "0.5,0.5,0.01.2"]) },
-      { name: "fine.xlsx", mimeType: "", buffer: Buffer.from(FINE) },
+    await drop({ "paper.pdf": "%PDF-1.7" });
+    expect(await page.innerText("#file-errors")).toContain("paper.pdf: this is a PDF document");
+    await mark({ b: "Ignore" });
+    await mark({ b: "Input" });
+    await press("Move late.csv up");
+    await user.holdFit();
+    const fitter = page.workers().at(-1);
+    await Promise.all([fitter.waitForEvent("close"), page.keyboard.press("Enter")]);
+    expect(await outcome()).toBe("The fit was cancelled.");
+    expect(await user.fit()).toBe(DONE);
+    await press("Remove runs.csv");
+    await user.adding(() => press("Use the airfoil tables"));
+    expect(await page.innerText("#status")).toBe(
+      "3 outputs of 5 inputs, from 2 tables, tested on test.csv.",
+    );
+
+    expect(await models()).toEqual(["Model 2", "Model 1"]);
+    expect(await levelRows(await save("Model 1"))).toEqual([8]);
+    expect((await save("Model 1", "report")).text).toContain("from 8 rows of runs.csv.");
+    expect(await guardsLeaving()).toBe(true);
+    expect(await levelRows(await save("Model 2"))).toEqual([6, 8]);
+    expect(await guardsLeaving()).toBe(false);
+    expect(user.problems).toEqual([]);
+  });
+
+  test("sheets are levels or a test table, and join a table that spells its names otherwise", async () => {
+    const user = await openBuild();
+    const { page, press, save } = user;
+    await user.drop({
+      "coarse.csv": csv(rows(15, cheap), "A,b,Y"),
+      "runs.xlsx": workbook({
+        Old: sheet(rows(4, cheap)),
+        "Fine #2": sheet(rows(6, waves)),
+        Check: sheet(rows(17, waves)),
+      }),
+    });
+    for (const name of ["Fine #2", "Check"]) await user.adding(() => press(`Add sheet ${name}`));
+    await page.getByLabel("Use runs.xlsx, sheet Check as the test table").press("Space");
+    expect(await page.locator("#column-rows th").allInnerTexts()).toEqual([
+      "A\na in runs.xlsx, sheet Fine #2",
+      "b",
+      "Y\ny in runs.xlsx, sheet Fine #2",
     ]);
-    await page.waitForSelector("#fit:enabled");
-    await press(page, "Fit the model");
-    expect(await outcome(page)).toContain('The fit failed. typo.csv, line 7, column "y"');
-    expect(await page.locator("a[download]:visible").count()).toBe(0);
-    expect(problems).toEqual([]);
+    await user.mark({ A: "Input", b: "Input", Y: "Output" });
+    expect(await user.fit()).toBe(DONE);
+    expect(await levelRows(await save("Model 1"))).toEqual([15, 6]);
+    expect((await save("Model 1", "report")).text).toContain("17 test rows");
+    expect(user.problems).toEqual([]);
+  });
+
+  test("a model file is opened, whatever its name, and can be tested", async () => {
+    const user = await openBuild();
+    const { page, drop, press, outcome } = user;
+    const runs = rows(8, waves).map(([a, b, y]) => ({ a, b, y }));
+    const json = JSON.stringify(await fit(runs, { inputs: ["a", "b"], outputs: ["y"] }), null, 1);
+    await drop({
+      "cut.json": json.slice(0, 200),
+      "wing.txt": json,
+      "check.json": JSON.stringify([{ a: 0, b: 0 }]),
+    });
+    expect(await page.innerText("#file-errors")).toContain(
+      "cut.json: This model file is not complete",
+    );
+    await outcome();
+    expect([await user.models(), await user.tables()]).toEqual([["wing.txt"], ["check.json"]]);
+    expect((await user.save("wing.txt", "report")).text).toContain("each of 8 rows is left out");
+
+    await page.getByLabel("Use check.json as the test table").press("Space");
+    await press("Test on check.json");
+    expect(await outcome()).toMatch(/^wing.txt is ready, but its report failed. check.json/);
+    user.write({ "check.json": JSON.stringify(rows(17, waves).map(([a, b, y]) => ({ a, b, y }))) });
+    await press("Test on check.json");
+    expect(await outcome()).toBe(DONE);
+    expect((await user.save("wing.txt", "report")).text).toContain("17 test rows");
+    expect(user.problems).toEqual([]);
+  });
+
+  test("on the dev server, faults name their file and line, and can be mended on disk", async () => {
+    const user = await openSources();
+    const { page, write, tables } = user;
+    const faulty = (count) => csv([...rows(count, waves), "0.5,0.5,0.01.2"]);
+    await user.drop({ "coarse/runs.csv": faulty(9) });
+    await user.mark(ROLES);
+    expect(await user.fit()).toContain('The fit failed. runs.csv, line 11, column "y"');
+    write({ "coarse/runs.csv": csv(rows(9, cheap)) });
+
+    await user.choose({ "fine/runs.csv": faulty(5) });
+    expect(await tables()).toEqual(["runs.csv", "runs.csv"]);
+    expect(await user.fit()).toContain('The fit failed. runs.csv, line 7, column "y"');
+    const mended = { "fine/runs.csv": csv(rows(5, waves)) };
+    write(mended);
+    expect(await user.fit()).toMatch(/runs.csv has changed .* Add it again/);
+    expect(await user.models()).toEqual([]);
+
+    await user.choose(mended);
+    expect(await user.fit()).toBe(DONE);
+    expect(await levelRows(await user.save("Model 1"))).toEqual([9, 5]);
+    expect(await page.locator("#levels small").first().innerText()).toContain("9 rows");
+    expect(user.problems).toEqual([]);
   });
 });

@@ -35,11 +35,12 @@ export async function parseWorkbook(
   if (numeric.length === 0) throw invalidData(file, "no sheet of the workbook holds a number.");
   const tables = numeric.length > 1 ? numeric.filter((sheet) => holdsData(sheet, file)) : [];
   if (tables.length < 2) return parseSheet(tables[0] ?? numeric[0], file);
-  throw invalidData(
+  const refusal = invalidData(
     file,
     `the sheets ${listNames(tables.map(({ sheet }) => sheet))} all hold data. ` +
       `Name one, as in ${quoted(`#${tables[0].sheet}`)} after the file's name, or save each in a file of its own.`,
   );
+  throw Object.assign(refusal, { sheets: tables.map(({ sheet }) => sheet) });
 }
 
 async function openSheets(bytes: Uint8Array, file: string): Promise<Sheet[]> {
