@@ -244,6 +244,24 @@ describe.skipIf(!chromium)("the browser example", () => {
     expect(user.problems).toEqual([]);
   });
 
+  test("a file from the browser's own chooser is read again for each fit", async () => {
+    const { page, adding, press, mark, fit, problems } = await openBuild();
+    // A test cannot work the system's dialog, so the chooser gives a file of the page's private disk.
+    const rewrite = (text) =>
+      page.evaluate(async (content) => {
+        const folder = await navigator.storage.getDirectory();
+        const handle = await folder.getFileHandle("runs.csv", { create: true });
+        await new Blob([content]).stream().pipeTo(await handle.createWritable());
+        window.showOpenFilePicker = async () => [handle];
+      }, text);
+    await rewrite(csv(["0,0,1.2.3", ...rows(5, waves)]));
+    await adding(() => press("Choose files"));
+    await mark(ROLES);
+    await rewrite(csv([...rows(5, waves), "0,0,4.5.6.7"]));
+    expect(await fit()).toContain('runs.csv, line 7, column "y": "4.5.6.7"');
+    expect(problems).toEqual([]);
+  });
+
   test("on the dev server, faults name their file and line, and can be mended on disk", async () => {
     const user = await openSources();
     const { page, write, tables } = user;
