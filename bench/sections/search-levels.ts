@@ -5,6 +5,7 @@ import { median, printTable } from "../support/measure.js";
 import { HARTMANN_3, hartmann, SEEDS, solverOf, unitBox } from "../support/search-problems.js";
 
 type Evaluate = OptimizeOptions["levels"][number]["evaluate"];
+type Search = Pick<OptimizeOptions, "levels" | "initial">;
 
 /** The cheap level has other depths for the wells, which moves the minimum. */
 export function levelsHartmann(): Promise<void> {
@@ -31,7 +32,10 @@ export function levelsAirfoil(): Promise<void> {
   );
 }
 
-/** The cost at which a search comes within `margin` of the median result of the top level alone. */
+/**
+ * The cost at which a search comes within `margin` of the median result of the top level alone.
+ * The costs of 20 and 1 are assumed, not measured.
+ */
 async function compare(
   study: Omit<OptimizeOptions, "levels">,
   cheap: Evaluate,
@@ -40,7 +44,7 @@ async function compare(
 ): Promise<void> {
   /** The cost and the best objective after each evaluation, until `target` is met. */
   const trace = async (
-    levels: OptimizeOptions["levels"],
+    search: Search,
     seed: number,
     target = Number.NEGATIVE_INFINITY,
   ): Promise<number[][]> => {
@@ -50,34 +54,55 @@ async function compare(
       steps.push([cost, value]);
       if (value <= target) stop.abort();
     };
-    await optimize({ ...study, levels, seed, onProgress, signal: stop.signal }).catch((error) => {
-      if (!stop.signal.aborted) throw error;
-    });
+    await optimize({ ...study, ...search, seed, onProgress, signal: stop.signal }).catch(
+      (error) => {
+        if (!stop.signal.aborted) throw error;
+      },
+    );
     return steps;
   };
-  const top = { evaluate: fine, cost: 20 };
-  const [alone, both]: number[][][][] = [[], []];
-  for (const seed of SEEDS) alone.push(await trace([top], seed));
-  const target = median(alone.map((steps) => steps[steps.length - 1][1])) + margin;
-  for (const seed of SEEDS)
-    both.push(await trace([{ evaluate: cheap, cost: 1 }, top], seed, target));
-  const costs = [alone, both].map((traces) =>
-    traces.map(
+  const [top, lower] = [
+    { evaluate: fine, cost: 20 },
+    { evaluate: cheap, cost: 1 },
+  ];
+  const traceSeeds = async (search: Search, target?: number): Promise<number[][][]> => {
+    const traces: number[][][] = [];
+    for (const seed of SEEDS) traces.push(await trace(search, seed, target));
+    return traces;
+  };
+  const usual = await traceSeeds({ levels: [top] });
+  const target = median(usual.map((steps) => steps[steps.length - 1][1])) + margin;
+  // Two levels open with this many top-level runs by default, and one level with far more.
+  const initial = Math.max(4, Object.keys(study.variables).length + 1);
+  const searches = Object.entries({
+    "The top level alone, with its default opening": usual,
+    [`The top level alone, opening with ${initial} runs`]: await traceSeeds(
+      { levels: [top], initial },
+      target,
+    ),
+    [`With the cheap level, opening with ${initial} top-level runs`]: await traceSeeds(
+      { levels: [lower, top], initial },
+      target,
+    ),
+  }).map(([name, traces]) => ({
+    name,
+    costs: traces.map(
       (steps) => steps.find(([, value]) => value <= target)?.[0] ?? Number.POSITIVE_INFINITY,
     ),
-  );
+  }));
+  const better = Math.min(median(searches[0].costs), median(searches[1].costs));
   printTable(
     [
       `Reaching ${target.toPrecision(4)}`,
-      `Seeds of ${SEEDS.length} that do`,
       "Median cost",
-      "Ratio",
+      "Over the better of one level",
+      "Cost by seed",
     ],
-    ["The top level alone", "With a level at 1/20 of the cost"].map((name, k) => [
+    searches.map(({ name, costs }) => [
       name,
-      costs[k].filter(Number.isFinite).length,
-      median(costs[k]),
-      median(costs[k]) / median(costs[0]),
+      median(costs),
+      median(costs) / better,
+      costs.map((cost) => (Number.isFinite(cost) ? cost : "never")).join(" "),
     ]),
   );
 }
