@@ -1,3 +1,4 @@
+import type { FitOptions } from "aerokrig";
 import { askChild, median, printTable } from "../support/measure.js";
 import { runPeerWithin } from "../support/peers.js";
 import { BACKENDS, chainRows, INPUTS, NOISE } from "../support/speed-problem.js";
@@ -9,15 +10,27 @@ interface Result {
 
 interface Race {
   readonly work: "fit" | "bound" | "point" | "predict";
-  readonly rows: number;
+  /** Each contender gets the first of these numbers of rows with which it reaches `target`, or else the last. */
+  readonly rows: readonly number[];
+  /** The NRMSE that a contender must reach for its time to count. */
+  readonly target?: number;
   readonly testRows?: number;
   readonly inducing?: number;
-  /** For everyone. Without it, aerokrig chooses, and the peers get the Gaussian, which suits this function best. */
-  readonly kernel?: "gaussian" | "matern52";
-  /** The most steps of a peer's optimiser. */
-  readonly steps?: number;
+  /** The seconds for which single points are predicted. */
+  readonly stretch?: number;
+  /** Our options, under a name for each way that we enter. */
+  readonly ours: Readonly<Record<string, Pick<FitOptions, "kernel" | "selector">>>;
   /** The likeliest winner first. */
   readonly peers: readonly string[];
+}
+
+interface Contender {
+  readonly name: string;
+  /** Undefined if it was stopped after `limit` seconds. */
+  run(request: object, limit?: number): Promise<Result | undefined>;
+  readonly results: Result[];
+  rows?: number;
+  stoppedAt?: number;
 }
 
 const ROUNDS = 3;
@@ -25,70 +38,106 @@ const ROUNDS = 3;
 const HOPELESS = { factor: 1.2, allowance: 15 };
 
 /** Runs every contender in turn, several times over, and prints their medians. */
-async function race({ rows, testRows = 2000, peers, ...rest }: Race): Promise<void> {
-  const request = {
-    ...rest,
-    inputs: INPUTS,
-    sample: chainRows(rows, NOISE, 1),
-    test: chainRows(testRows, 0, 2),
-  };
-  const results = new Map<string, Result[]>();
-  const stopped = new Map<string, number>();
-  const record = (name: string, result: Result): unknown =>
-    results.set(name, [...(results.get(name) ?? []), result]);
-  const secondsOf = (name: string): number =>
-    median(results.get(name)?.map(({ seconds }) => seconds) ?? [Number.POSITIVE_INFINITY]);
+async function race({ rows, target, testRows = 2000, ...rest }: Race): Promise<void> {
+  const [ours, peers] = [ourContenders(rest.ours), rest.peers.map(peerContender)];
+  const request = { ...rest, inputs: INPUTS, test: chainRows(testRows, 0, 2) };
+  const reaches = ({ nrmse }: Result): boolean => target === undefined || Number(nrmse) <= target;
+  const secondsOf = ({ results }: Contender): number =>
+    results.length > 0 && reaches(results[0])
+      ? median(results.map(({ seconds }) => seconds))
+      : Number.POSITIVE_INFINITY;
   const fastest = (): number => Math.min(...peers.map(secondsOf));
 
-  for (let round = 0; round < ROUNDS; round++) {
-    for (const [backend, name] of Object.entries(BACKENDS))
-      record(
-        `aerokrig, ${name}`,
-        await askChild("speed-child.js", request, { AEROKRIG_BACKEND: backend }),
-      );
-    for (const peer of peers.filter(
-      (name) => round === 0 || secondsOf(name) < HOPELESS.factor * fastest(),
-    )) {
-      const limit =
-        rest.work === "fit" && Number.isFinite(fastest())
-          ? HOPELESS.factor * fastest() + HOPELESS.allowance
-          : undefined;
-      const result = runPeerWithin<Result>(
-        "speed.py",
-        { kernel: "gaussian", ...request, peer },
-        limit,
-      );
-      if (result) record(peer, result);
-      else if (!results.has(peer)) stopped.set(peer, Math.round(limit as number));
+  const enter = async (contender: Contender): Promise<void> => {
+    const limit =
+      rest.work === "fit" && Number.isFinite(fastest())
+        ? HOPELESS.factor * fastest() + HOPELESS.allowance
+        : undefined;
+    for (const count of contender.rows ? [contender.rows] : rows) {
+      contender.rows = count;
+      const result = await contender.run({ ...request, sample: chainRows(count, NOISE, 1) }, limit);
+      if (!result) contender.stoppedAt = limit;
+      else if (reaches(result) || count === rows.at(-1)) contender.results.push(result);
+      else continue;
+      return;
     }
+  };
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const contender of ours) await enter(contender);
+    for (const peer of peers)
+      if (round === 0 || secondsOf(peer) < HOPELESS.factor * fastest()) await enter(peer);
   }
   printTable(
-    ["Code", "Runs", "NRMSE", "Seconds", "Times as fast as the fastest peer"],
-    [
-      ...Array.from(results, ([name, runs]) => [
+    ["Code", "Rows", "Runs", "NRMSE", "Seconds", "Times as fast as the fastest peer"],
+    [...ours, ...peers].map((contender) => {
+      const { name, rows: count = 0, results, stoppedAt = 0 } = contender;
+      if (results.length === 0)
+        return [name, count, 0, "", `stopped at ${Math.round(stoppedAt)}`, ""];
+      return [
         name,
-        runs.length,
-        runs[0].nrmse ?? "",
-        secondsOf(name),
-        fastest() / secondsOf(name),
-      ]),
-      ...Array.from(stopped, ([name, limit]) => [name, 0, "", `stopped at ${limit}`, ""]),
-    ],
+        count,
+        results.length,
+        results[0].nrmse ?? "",
+        median(results.map(({ seconds }) => seconds)),
+        reaches(results[0]) ? fastest() / secondsOf(contender) : `short of ${target}`,
+      ];
+    }),
   );
+}
+
+function ourContenders(ways: Race["ours"]): Contender[] {
+  return Object.entries(ways).flatMap(([way, options]) =>
+    Object.entries(BACKENDS).map(([backend, name]) => ({
+      name: `aerokrig, ${way}, ${name}`,
+      run: (request: object) =>
+        askChild<Result>(
+          "speed-child.js",
+          { ...request, ...options },
+          { AEROKRIG_BACKEND: backend },
+        ),
+      results: [],
+    })),
+  );
+}
+
+function peerContender(peer: string): Contender {
+  return {
+    name: peer,
+    run: async (request, limit) => runPeerWithin<Result>("speed.py", { ...request, peer }, limit),
+    results: [],
+  };
 }
 
 const ALL = ["GPyTorch", "GPy", "egobox", "SMT"];
 const LARGE = { rows: 100_000, inducing: 512 };
+/** The peers get the Gaussian kernel, which suits this function best. */
+const GAUSSIAN = { "Gaussian kernel": { kernel: "gaussian" } } as const;
 
-export const speedExact = (): Promise<void> => race({ work: "fit", rows: 2000, peers: ALL });
+export const speedExact = (): Promise<void> =>
+  race({ work: "fit", rows: [2000], ours: { defaults: {} }, peers: ALL });
+/** SMT and egobox have no gradient of the bound. */
 export const speedBound = (): Promise<void> =>
-  race({ work: "bound", ...LARGE, kernel: "gaussian", peers: ["GPyTorch", "GPy"] });
+  race({
+    work: "bound",
+    rows: [LARGE.rows],
+    inducing: LARGE.inducing,
+    ours: GAUSSIAN,
+    peers: ["GPyTorch", "GPy"],
+  });
+/** The time to reach one error, which everyone may do with fewer than all the rows. */
 export const speedSparse = (): Promise<void> =>
-  race({ work: "fit", ...LARGE, steps: 5, peers: ["GPy", "GPyTorch", "egobox", "SMT"] });
+  race({
+    work: "fit",
+    rows: [30_000, 60_000, LARGE.rows],
+    target: 0.005,
+    inducing: LARGE.inducing,
+    ours: { defaults: {}, "as the peers": { kernel: "gaussian", selector: "random" } },
+    peers: ["GPy", "GPyTorch", "egobox", "SMT"],
+  });
 export const speedPoint = (): Promise<void> =>
-  race({ work: "point", rows: 500, kernel: "gaussian", peers: ["SMT"] });
+  race({ work: "point", rows: [500], stretch: 2, ours: GAUSSIAN, peers: ALL });
 export const speedPredict = (): Promise<void> =>
-  race({ work: "predict", rows: 500, testRows: 100_000, kernel: "gaussian", peers: ALL });
+  race({ work: "predict", rows: [500], testRows: 100_000, ours: GAUSSIAN, peers: ALL });
 
 /** The streaming pass beside the same back end's matrix product. */
 export async function speedPass(): Promise<void> {

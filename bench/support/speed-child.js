@@ -49,27 +49,28 @@ const WORK = {
         1e9,
     };
   },
-  point(model, { inputs, test }) {
-    const points = Array.from({ length: 20_000 }, (_, i) =>
-      Object.fromEntries(inputs.map((name) => [name, test[name][i % test.y.length]])),
+  /** The mean time of a call, over `stretch` seconds of them. */
+  point(model, { inputs, test, stretch }) {
+    const points = Array.from(test.y, (_, i) =>
+      Object.fromEntries(inputs.map((name) => [name, test[name][i]])),
     );
-    return {
-      seconds:
-        timed(() => points.map((point) => model.at(point, { gradients: true }).y)) / points.length,
-    };
+    let [seconds, count] = [0, 0];
+    for (; seconds < stretch; count += points.length)
+      seconds += timed(() => points.map((point) => model.at(point, { gradients: true }).y));
+    return { seconds: seconds / count };
   },
   predict: (model, { test }) => ({ seconds: timed(() => model.predict(test)) }),
 };
 
 process.once("message", async (request) => {
-  const { work, sample, test, inputs, inducing, kernel } = request;
+  const { work, sample, test, inputs, inducing, kernel, selector } = request;
   // Only the fit's own time needs it to be trained on every row.
   const rows = work === "bound" || work === "pass" ? 3000 : undefined;
   const trained = Object.fromEntries(
     Object.entries(sample).map(([name, values]) => [name, values.slice(0, rows)]),
   );
   const start = performance.now();
-  const model = await fit(trained, { inputs, outputs: ["y"], inducing, kernel });
+  const model = await fit(trained, { inputs, outputs: ["y"], inducing, kernel, selector });
   const seconds = (performance.now() - start) / 1000;
   const result = { seconds, ...WORK[work]?.(model, request) };
   process.send({ ...result, nrmse: rows ? undefined : model.validate(test).outputs.y.nrmse }, () =>
