@@ -39,7 +39,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   scaling: { run: scaling },
   startup: { run: startup },
   methods: { run: methods, slow: true },
-  airfoil: { run: airfoil },
+  airfoil: { run: airfoil, slow: true },
   "airfoil-sparse": { run: airfoilSparse, slow: true },
   gradients: { run: gradients },
   "gradients-large": { run: gradientsLarge, slow: true },

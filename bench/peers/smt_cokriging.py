@@ -1,11 +1,21 @@
-"""SMT's co-kriging for one output: MFK on some of the cheap rows, or SMFK on all of them."""
+"""SMT's co-kriging for one output, by the model that the request names."""
 
 import signal
 import time
 
-import numpy as np
 from common import columns, nrmse, serve
-from smt.applications import MFK, SMFK
+from smt.applications import MFCK, MFK, SMFK
+
+# All have SMT's default Gaussian kernel. With Matérn 5/2, MFK is slower and no more accurate here.
+# The noise starts above its default of 0, from which the search finds a worse fit.
+NOISE = {"eval_noise": True, "noise0": [1e-3], "noise_bounds": [1e-8, 1.0]}
+MODELS = {
+    "MFK": lambda **shared: MFK(n_start=3, **shared),
+    # SciPy's COBYLA, its default, is cut off at 100 evaluations and leaves more error than NLopt's.
+    "MFCK": lambda **shared: MFCK(hyper_opt="Cobyla-nlopt", **shared),
+    # With its default nugget, the factorisation of the inducing points can fail.
+    "SMFK": lambda **shared: SMFK(n_inducing=200, n_start=1, nugget=1e-8, **shared),
+}
 
 
 class OutOfTime(BaseException):
@@ -19,14 +29,7 @@ def stop(*_: object) -> None:
 def answer(request: dict) -> dict:
     inputs, output = request["inputs"], [request["output"]]
     low, high, test = ((columns(request[name], inputs), columns(request[name], output)) for name in ("low", "high", "test"))
-    shared = dict(theta0=[0.1] * len(inputs), corr="matern52", eval_noise=True, print_global=False)
-    if "inducing" in request:
-        # With its default nugget, the factorisation of the inducing points can fail.
-        model = SMFK(n_inducing=request["inducing"], n_start=1, nugget=1e-8, **shared)
-    else:
-        rows = np.random.default_rng(0).choice(len(low[0]), request["rows"], replace=False)
-        low = (low[0][rows], low[1][rows])
-        model = MFK(n_start=3, **shared)
+    model = MODELS[request["model"]](theta0=[0.1] * len(inputs), print_global=False, **NOISE)
     model.set_training_values(*low, name=0)
     model.set_training_values(*high)
 

@@ -43,7 +43,11 @@ def smt(data: Data) -> dict:
     from smt.surrogate_models import KRG, SGP
 
     options = {"corr": "squar_exp", "n_start": 1, "print_global": False}
-    model = KRG(eval_noise=True, **options) if data.inducing is None else SGP(method="VFE", **options)
+    if data.inducing is None:
+        # From its default start of 0, the search never finds the noise.
+        model = KRG(eval_noise=True, noise0=[1e-3], noise_bounds=[1e-8, 1.0], **options)
+    else:
+        model = SGP(method="VFE", **options)
 
     def fit() -> None:
         model.set_training_values(data.x, data.y)
@@ -98,20 +102,19 @@ def gpy(data: Data) -> dict:
         model = GPy.models.GPRegression(data.x[data.trained], data.y[data.trained], kernel, noise_var=0.01)
         model.optimize()
         if data.inducing is None:
-            state.update(posterior=model.posterior, basis=data.x)
+            state.update(predict=model.predict, weights=model.posterior.woodbury_vector)
         else:
             # SparseGPRegression would also work out the kernel's gradient, which nobody needs here.
             posterior, _, _ = VarDTC().inference(kernel, data.x, data.inducing, model.likelihood, data.y)
-            state.update(posterior=posterior, basis=data.inducing)
+            state.update(predict=lambda points: posterior._raw_predict(kernel, points, data.inducing))
 
     def predict(points: np.ndarray):
         batches = np.array_split(points, max(1, len(points) // 2000))
-        both = [state["posterior"]._raw_predict(kernel, batch, state["basis"]) for batch in batches]
-        return [np.concatenate(part) for part in zip(*both)]
+        return [np.concatenate(part) for part in zip(*map(state["predict"], batches))]
 
     def at(point: np.ndarray):
         # predict and predictive_gradients would work out the variance and its gradient too.
-        weights = state["posterior"].woodbury_vector
+        weights = state["weights"]
         return kernel.K(point, data.x) @ weights, kernel.gradients_X(weights.T, point, data.x)
 
     def bound() -> Callable:

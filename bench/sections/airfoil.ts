@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import type { Table } from "aerokrig";
 import { readTable } from "aerokrig/node";
 import { type Measured, measureFit, median, printTable } from "../support/measure.js";
@@ -8,71 +7,89 @@ const inputs = ["camber", "camber_pos", "thickness", "log10Re", "alpha"];
 const outputs = ["CL", "CD", "CM"];
 const ROUNDS = 3;
 /** SMFK is stopped once it has taken this many times as long as aerokrig. */
-const PATIENCE = 60;
+const PATIENCE = 10;
+/** SMT's exact models get this many of the cheap rows, since their time grows as its cube. */
+const FEW = 500;
 
 interface PeerResult {
   readonly seconds: number;
   readonly nrmse: number | null;
 }
 
-/** The reference tables where they lie beside the checkout, or else the example's. */
-async function readAirfoil(): Promise<Table[]> {
-  const reference = new URL("../../../shared/data/airfoil/", import.meta.url);
-  const [folder, names] = existsSync(reference)
-    ? [reference, ["low", "high", "test"]]
-    : [new URL("../../examples/airfoil/", import.meta.url), ["coarse", "fine", "test"]];
-  if (folder !== reference)
-    console.log("The reference airfoil tables are absent, so these are the example's.\n");
-  return Promise.all(names.map((name) => readTable(new URL(`${name}.csv`, folder))));
+/** A model's NRMSE for each output, and its time for them all. */
+interface Line {
+  readonly errors: readonly number[];
+  readonly seconds: number;
 }
 
-/** The whole two-level fit, beside SMT's MFK on 500 of the cheap rows. */
+function readAirfoil(): Promise<Table[]> {
+  return Promise.all(
+    ["coarse", "fine", "test"].map((name) =>
+      readTable(new URL(`../../examples/airfoil/${name}.csv`, import.meta.url)),
+    ),
+  );
+}
+
+/** Rows at even steps through a table, which takes each from another section's sweep. */
+function thinned(table: Table, count: number): Table {
+  return Object.fromEntries(
+    Object.entries(table).map(([name, values]) => [
+      name,
+      Array.from({ length: count }, (_, i) => values[Math.floor((i * values.length) / count)]),
+    ]),
+  );
+}
+
+/** The two-level fit of every output, beside SMT's: on the same few cheap rows, and on them all. */
 export async function airfoil(): Promise<void> {
-  const [low, high, test] = await readAirfoil();
-  const ours: Measured[] = [];
-  const theirs: PeerResult[][] = [];
-  for (let round = 0; round < ROUNDS; round++) {
-    ours.push(await measureFit({ tables: [low, high], options: { inputs, outputs }, test }));
-    theirs.push(
-      outputs.map((output) =>
-        runPeer("smt_cokriging.py", { inputs, output, low, high, test, rows: 500 }),
-      ),
+  const [all, high, test] = await readAirfoil();
+  const low = thinned(all, FEW);
+  const ours = (cheap: Table): Promise<Measured> =>
+    measureFit({ tables: [cheap, high], options: { inputs, outputs }, test });
+  const theirs = (model: string): PeerResult[] =>
+    outputs.map((output) =>
+      runPeer("smt_cokriging.py", { model, inputs, output, low, high, test }),
     );
+  const [whole, few]: Measured[][] = [[], []];
+  const mfk: PeerResult[][] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    whole.push(await ours(all));
+    few.push(await ours(low));
+    mfk.push(theirs("MFK"));
   }
-  const ourSeconds = median(ours.map(({ seconds }) => seconds));
-  const theirSeconds = median(
-    theirs.map((round) => round.reduce((total, { seconds }) => total + seconds, 0)),
-  );
-  const { scores } = ours[0];
+  // It takes minutes, so it runs once.
+  const mfck = [theirs("MFCK")];
+
+  const ofOurs = (runs: readonly Measured[]): Line => ({
+    errors: outputs.map((name) => Number(runs[0].scores[name].nrmse)),
+    seconds: median(runs.map(({ seconds }) => seconds)),
+  });
+  const ofTheirs = (runs: readonly PeerResult[][]): Line => ({
+    errors: runs[0].map(({ nrmse }) => Number(nrmse)),
+    seconds: median(runs.map((run) => run.reduce((total, { seconds }) => total + seconds, 0))),
+  });
+  const lines: [string, number, Line][] = [
+    ["aerokrig", all.alpha.length, ofOurs(whole)],
+    ["aerokrig", FEW, ofOurs(few)],
+    ["SMT MFK", FEW, ofTheirs(mfk)],
+    ["SMT MFCK", FEW, ofTheirs(mfck)],
+  ];
   printTable(
-    [
-      "Three outputs",
-      "Cheap rows",
-      ...outputs.map((name) => `NRMSE ${name}`),
-      "Seconds",
-      "Time ratio",
-    ],
-    [
-      [
-        "aerokrig",
-        low.alpha.length,
-        ...outputs.map((name) => Number(scores[name].nrmse)),
-        ourSeconds,
-        1,
-      ],
-      [
-        "SMT MFK",
-        500,
-        ...theirs[0].map(({ nrmse }) => Number(nrmse)),
-        theirSeconds,
-        theirSeconds / ourSeconds,
-      ],
-    ],
+    ["Model", "Cheap rows", ...outputs.map((name) => `NRMSE ${name}`), "Seconds", "Time ratio"],
+    lines.map(([name, rows, { errors, seconds }]) => [
+      name,
+      rows,
+      ...errors,
+      seconds,
+      seconds / ofOurs(whole).seconds,
+    ]),
   );
-  const coverage = outputs.map((name) => `${name} ${(100 * scores[name].coverage95).toFixed(1)} %`);
-  console.log(`95 % intervals cover: ${coverage.join(", ")}.`);
+  const coverage = outputs.map(
+    (name) => `${name} ${(100 * whole[0].scores[name].coverage95).toFixed(1)} %`,
+  );
+  console.log(`With all the rows, 95 % intervals cover: ${coverage.join(", ")}.`);
   console.log(
-    `Peak memory: ${Math.max(...ours.map(({ megabytes }) => megabytes)).toFixed(0)} MB.\n`,
+    `Peak memory: ${Math.max(...whole.map(({ megabytes }) => megabytes)).toFixed(0)} MB.\n`,
   );
 }
 
@@ -87,12 +104,12 @@ export async function airfoilSparse(): Promise<void> {
       test,
     });
     const request = {
+      model: "SMFK",
       inputs,
       output,
       low,
       high,
       test,
-      inducing: 200,
       limit: PATIENCE * ours.seconds,
     };
     const { seconds, nrmse } = runPeer<PeerResult>("smt_cokriging.py", request);
