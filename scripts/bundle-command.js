@@ -3,7 +3,7 @@ import { join, relative, sep } from "node:path";
 import { build } from "esbuild";
 
 const FOLDER = "dist/command";
-const REPLICA = "dist/surrogate/crew/replica.js";
+const REPLICA = "dist/fit/workers/replica.js";
 const COMMON = { bundle: true, platform: "node", packages: "external", logLevel: "error" };
 
 const within = (folder, path) => relative(folder, path).replaceAll(sep, "/");

@@ -7,27 +7,27 @@ export { type SuggestOptions, suggest } from "./design/suggest.js";
 export type { Evaluation, Trial } from "./design/trials.js";
 export { AerokrigError, type ErrorCode } from "./errors.js";
 export { type ExportOptions, exportModel } from "./export/export.js";
-export { fit } from "./surrogate/fit.js";
-export { loadModel } from "./surrogate/load.js";
-export type { Method } from "./surrogate/method-names.js";
+export { fit } from "./fit/fit.js";
+export type { FitOptions, Progress } from "./fit/options.js";
+export type { TableStream } from "./fit/stream/source.js";
+export type { Method } from "./model/method-names.js";
+export { loadModel } from "./model/model.js";
 export type {
   DrawOptions,
   JointOptions,
   Model,
   PredictOptions,
   UpdateOptions,
-} from "./surrogate/model-types.js";
-export type { FitOptions, Progress } from "./surrogate/options.js";
-export type { SensitivityOptions, SobolIndices } from "./surrogate/predicting/sensitivity.js";
-export type { TableStream } from "./surrogate/stream/source.js";
+} from "./model/model-types.js";
+export type { SensitivityOptions, SobolIndices } from "./model/predicting/sensitivity.js";
 export type {
   ComponentsSummary,
   GradientSummary,
   LevelSummary,
   OutputSummary,
   Summary,
-} from "./surrogate/summary.js";
-export type { Scores } from "./surrogate/validation/scoring.js";
-export type { Validation } from "./surrogate/validation/validate.js";
+} from "./model/summary.js";
+export type { Scores } from "./model/validation/scoring.js";
+export type { Validation } from "./model/validation/validate.js";
 export { loadTable } from "./table/load.js";
 export { type Table, type TableInput, tableFromMatrix } from "./table/table.js";

@@ -2,11 +2,11 @@
 import { fit } from "aerokrig";
 import { complete } from "../../dist/gp/work.js";
 import { matrix, product, Random, resident, scope } from "../../dist/linalg/index.js";
+import { assemblyOf, openTable } from "../../dist/model/model.js";
+import { moreRows } from "../../dist/model/update/more-rows.js";
 import { inducingGradient } from "../../dist/sparse/inducing/gradient.js";
 import { accumulate } from "../../dist/sparse/inducing/sums.js";
-import { moreRows } from "../../dist/surrogate/adding/observe.js";
-import { assemblyOf, openTable } from "../../dist/surrogate/model.js";
-import { readMoreRuns } from "../../dist/surrogate/reading/runs.js";
+import { readMoreRuns } from "../../dist/table/read-runs.js";
 
 function timed(work) {
   const start = performance.now();
@@ -19,9 +19,9 @@ const quickest = (count, work) => Math.min(...Array.from({ length: count }, () =
 /** A sparse model's prior and inducing points, and all the rows as it sees them. */
 function inside(model, table) {
   const { record, levels } = assemblyOf(model);
-  const [part] = levels[0].parts;
+  const [group] = levels[0].outputGroups;
   const runs = readMoreRuns(openTable(record, table, "the sample"), record);
-  return [part.posterior.model, moreRows(record, 0, runs).observe(part.record)];
+  return [group.posterior.model, moreRows(record, 0, runs).observe(group.record)];
 }
 
 const WORK = {

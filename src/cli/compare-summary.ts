@@ -1,11 +1,11 @@
-import type { Contest } from "../surrogate/contest/plan.js";
-import { scoreTables } from "../surrogate/contest/score-tables.js";
-import type { Standings } from "../surrogate/contest/standings.js";
+import type { Comparison } from "../fit/compare/plan.js";
+import type { Ranking } from "../fit/compare/ranking.js";
+import { scoreTables } from "../fit/compare/score-tables.js";
 import { printable, rounded, textTable } from "./text.js";
 
 /** The lines that `compare` prints. */
-export function describeContest({ holdout, lower }: Contest, standings: Standings): string[] {
-  const { ranked, failed } = standings;
+export function describeComparison({ holdout, lower }: Comparison, ranking: Ranking): string[] {
+  const { ranked, failed } = ranking;
   return [
     printable(holdout.description),
     ...(lower.length > 0 ? ["The method is level 0's, and the scores are the top level's."] : []),

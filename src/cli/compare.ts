@@ -1,6 +1,6 @@
 import type { Command } from "commander";
-import type { Failure, Standing } from "../surrogate/contest/standings.js";
-import { METHODS } from "../surrogate/method-names.js";
+import type { Failure, MethodScores } from "../fit/compare/ranking.js";
+import { METHODS } from "../model/method-names.js";
 import { addFitFlags, type FitFlags } from "./fit-flags.js";
 import { printJson, printLines, tell, warn } from "./terminal.js";
 import { rounded } from "./text.js";
@@ -46,10 +46,10 @@ export function addCompare(program: Command): void {
 
 async function runCompare(paths: string[], flags: Flags): Promise<void> {
   const { readSource } = await import("../node/read-table.js");
-  const { planContest } = await import("../surrogate/contest/plan.js");
-  const { runEntrant, warmUp } = await import("../surrogate/contest/run.js");
-  const { rank, sharedWarnings } = await import("../surrogate/contest/standings.js");
-  const { describeContest } = await import("./compare-summary.js");
+  const { planComparison } = await import("../fit/compare/plan.js");
+  const { runMethod, warmUp } = await import("../fit/compare/run.js");
+  const { rank, sharedWarnings } = await import("../fit/compare/ranking.js");
+  const { describeComparison } = await import("./compare-summary.js");
   const { readFitRequest } = await import("./fit-request.js");
   const { checkOutput, save } = await import("./output-file.js");
   const { withProgress } = await import("./progress.js");
@@ -59,32 +59,32 @@ async function runCompare(paths: string[], flags: Flags): Promise<void> {
   const test = flags.test === undefined ? undefined : await readSource(flags.test, warn);
   const { method, ...options } = request.options;
   const methods = method && [method].flat();
-  const contest = planContest(request.tables, { ...options, methods, test: test?.table });
+  const comparison = planComparison(request.tables, { ...options, methods, test: test?.table });
   if (flags.out !== undefined)
     await checkOutput(flags.out, [...request.sources, ...(test?.paths ?? [])]);
-  for (const warning of contest.warnings) warn(warning);
+  for (const warning of comparison.warnings) warn(warning);
 
-  await warmUp(contest);
-  const results: (Standing | Failure)[] = [];
-  for (const entrant of contest.entrants) {
-    const result = await withProgress((onProgress) => runEntrant(contest, entrant, onProgress));
+  await warmUp(comparison);
+  const results: (MethodScores | Failure)[] = [];
+  for (const choice of comparison.methods) {
+    const result = await withProgress((onProgress) => runMethod(comparison, choice, onProgress));
     results.push(result);
     const outcome = "reason" in result ? result.status : `fits in ${rounded(result.fitSeconds)} s`;
-    tell(`[${results.length}/${contest.entrants.length}] ${entrant}: ${outcome}`);
+    tell(`[${results.length}/${comparison.methods.length}] ${choice}: ${outcome}`);
   }
-  const standings = rank(results);
-  for (const warning of sharedWarnings(standings)) warn(warning);
+  const ranking = rank(results);
+  for (const warning of sharedWarnings(ranking)) warn(warning);
 
   // The file comes first, so that a reader who closes the pipe does not cost the page.
   if (flags.out !== undefined) {
-    const { contestReport } = await import("../report/contest.js");
-    await save(flags.out, [await contestReport(contest, standings)]);
+    const { comparisonReport } = await import("../report/comparison.js");
+    await save(flags.out, [await comparisonReport(comparison, ranking)]);
     tell(`Wrote ${flags.out}`);
   }
-  if (!flags.json) return printLines(describeContest(contest, standings));
+  if (!flags.json) return printLines(describeComparison(comparison, ranking));
   await printJson({
-    split: contest.holdout,
-    methods: standings.ranked.map(({ misses: _, ...standing }) => standing),
-    failed: standings.failed,
+    split: comparison.holdout,
+    methods: ranking.ranked.map(({ misses: _, ...scores }) => scores),
+    failed: ranking.failed,
   });
 }

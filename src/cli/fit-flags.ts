@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import type { FitOptions } from "../index.js";
-import { METHODS, SELECTORS } from "../surrogate/method-names.js";
+import { METHODS } from "../model/method-names.js";
+import { SELECTORS } from "../training/problem.js";
 import { columns, formulasOr, json, numberOrWord, wordOrList } from "./values.js";
 
 export type FitKey = Exclude<keyof FitOptions, "onProgress" | "signal">;

@@ -1,9 +1,10 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { AerokrigError } from "../errors.js";
+import { type FitOptions, readFitOptions } from "../fit/options.js";
 import type { Source } from "../node/folder.js";
 import { readJson } from "../node/model-file.js";
 import { readSource } from "../node/read-table.js";
-import { type FitOptions, invalidOption, readFitOptions } from "../surrogate/options.js";
+import { invalidOption } from "../options.js";
 import { quoted } from "../table/messages.js";
 import { nearMiss } from "../table/names.js";
 import type { Table } from "../table/table.js";

@@ -1,11 +1,12 @@
 import { stat } from "node:fs/promises";
+import { type FitOptions, readFitOptions } from "../fit/options.js";
+import type { TableStream } from "../fit/stream/source.js";
+import { obstacleToStreaming } from "../fit/stream/train.js";
 import { listTables } from "../node/folder.js";
+import { openStream, type StreamOptions } from "../node/stream/open-stream.js";
 import { chunksOf } from "../node/stream/shard.js";
-import { openStream, type StreamOptions } from "../node/stream/stream-table.js";
-import { requestedMethods } from "../surrogate/methods.js";
-import { type FitOptions, invalidOption, readFitOptions } from "../surrogate/options.js";
-import type { TableStream } from "../surrogate/stream/source.js";
-import { obstacleToStreaming } from "../surrogate/stream/train.js";
+import { invalidOption } from "../options.js";
+import { requestedMethods } from "../selection/method.js";
 import { requireColumns } from "./fit-request.js";
 import { warn } from "./terminal.js";
 

@@ -1,5 +1,5 @@
 import type { LevelSummary, Model, OutputSummary } from "../index.js";
-import { SCHEMES } from "../surrogate/schemes/index.js";
+import { INFERENCE_METHODS } from "../model/methods.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
 import { rounded, textTable } from "./text.js";
@@ -19,7 +19,7 @@ type Property = readonly [
 /** The text that `fit` prints: a table for each level, then the likelihood and the time. */
 export function describeFit(model: Model, seconds: number): string[] {
   const { levels, logLikelihood, components } = model.summary;
-  const label = SCHEMES[levels[levels.length - 1].method].isBound
+  const label = INFERENCE_METHODS[levels[levels.length - 1].method].isBound
     ? "Log likelihood (lower bound)"
     : "Log likelihood";
   return [

@@ -42,7 +42,7 @@ export function addFit(program: Command): void {
 }
 
 async function runFit(paths: string[], flags: Flags): Promise<void> {
-  const { fit } = await import("../surrogate/fit.js");
+  const { fit } = await import("../fit/fit.js");
   const { readFitFlags, withTables } = await import("./fit-request.js");
   const { streamIfWanted } = await import("./fit-stream.js");
   const { interruptibly } = await import("./interrupt.js");

@@ -33,7 +33,7 @@ export function addPredict(program: Command): void {
 async function runPredict(modelPath: string, pointsPath: string, flags: Flags): Promise<void> {
   const { readModel } = await import("../node/model-file.js");
   const { readSource } = await import("../node/read-table.js");
-  const { sdName } = await import("../surrogate/names.js");
+  const { sdName } = await import("../table/spelling.js");
   const { csvChunks } = await import("../table/write.js");
   const { checkOutput, save, warnIfInside } = await import("./output-file.js");
 

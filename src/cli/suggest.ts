@@ -42,7 +42,7 @@ export function addSuggest(program: Command): void {
 async function runSuggest(modelPath: string, flags: Flags): Promise<void> {
   const { suggest } = await import("../design/suggest.js");
   const { readModel } = await import("../node/model-file.js");
-  const { sdName } = await import("../surrogate/names.js");
+  const { sdName } = await import("../table/spelling.js");
   const { csvChunks } = await import("../table/write.js");
   const { checkOutput, save } = await import("./output-file.js");
 

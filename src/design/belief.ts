@@ -1,8 +1,8 @@
 import { VALUE } from "../gp/sites.js";
 import { concat, type Matrix, row, vector } from "../linalg/index.js";
-import type { Model } from "../surrogate/model-types.js";
-import { sdName, slopeName } from "../surrogate/names.js";
-import type { Scale } from "../surrogate/scaling.js";
+import type { Model } from "../model/model-types.js";
+import type { Scale } from "../table/scaling.js";
+import { sdName, slopeName } from "../table/spelling.js";
 import type { Box } from "./box.js";
 import type { Quantity } from "./goal.js";
 

@@ -1,4 +1,3 @@
-import type { Bounds } from "../gp/lbfgs.js";
 import { column, type Matrix, vector } from "../linalg/index.js";
 import {
   type InputScale,
@@ -7,8 +6,9 @@ import {
   toModel,
   toUser,
   userRate,
-} from "../surrogate/scaling.js";
+} from "../table/scaling.js";
 import { tableOf } from "../table/table.js";
+import type { Bounds } from "../training/lbfgs.js";
 
 /** Where designs are sought, with coordinates from 0 to 1 along each variable. */
 export class Box {

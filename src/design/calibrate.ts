@@ -1,14 +1,13 @@
 import * as z from "zod";
 import { rootMeanSquare, vector } from "../linalg/index.js";
-import { assemblyOf, openTable } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { sdName } from "../surrogate/names.js";
-import { expecting, FLAG, invalidOption, readOptions, SEED } from "../surrogate/options.js";
-import { inputNamed, rangesWith } from "../surrogate/ranges.js";
-import { extrapolationWarnings } from "../surrogate/warnings.js";
+import { assemblyOf, openTable } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { extrapolationWarnings, inputNamed, rangesWith } from "../model/ranges.js";
+import { expecting, FLAG, invalidOption, readOptions, SEED } from "../options.js";
 import { expandPatterns } from "../table/columns.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
+import { sdName } from "../table/spelling.js";
 import { type TableInput, tableOf } from "../table/table.js";
 import { Box } from "./box.js";
 import { type Estimate, estimate } from "./estimate.js";
@@ -69,13 +68,13 @@ export function calibrate(
   });
 
   const where = (place: number): string => source.where(rows[place].row);
-  const doubts = answers.map((answer) => doubtsOf(answer.mismatch, answer));
-  for (const kind of DOUBTS) {
-    const [first, ...rest] = [...doubts.keys()].filter((k) => doubts[k][kind]);
+  const concerns = answers.map((answer) => concernsOf(answer.mismatch, answer));
+  for (const kind of CONCERNS) {
+    const [first, ...rest] = [...concerns.keys()].filter((k) => concerns[k][kind]);
     const more = rest.length > 0 ? ` The like holds in ${counted(rest.length, "more row")}.` : "";
     if (first !== undefined)
       warnings.push(
-        `${groups[first].length > 1 ? source.label : where(first)}: ${doubts[first][kind]}${more}`,
+        `${groups[first].length > 1 ? source.label : where(first)}: ${concerns[first][kind]}${more}`,
       );
   }
   const points = answers.map(({ mismatch, point }) => mismatch.inputs(point));
@@ -138,13 +137,13 @@ function freeBox(
   return new Box(names, ranges, logs);
 }
 
-const DOUBTS = ["bound", "poor", "vague", "rival"] as const;
+const CONCERNS = ["bound", "poor", "vague", "rival"] as const;
 
 /** What the user should know about one answer. */
-function doubtsOf(
+function concernsOf(
   { box, targets, rows }: Mismatch,
   { point, scores, vague, rival }: Estimate,
-): Partial<Record<(typeof DOUBTS)[number], string | false>> {
+): Partial<Record<(typeof CONCERNS)[number], string | false>> {
   const short = (value: number, digits = 4): number => Number(value.toPrecision(digits));
   const spelled = (place: Float64Array, axes: readonly number[]): string =>
     axes.map((axis) => `${box.names[axis]} = ${short(box.value(axis, place[axis]))}`).join(", ");

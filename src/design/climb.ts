@@ -1,5 +1,5 @@
-import { type Bounds, maximise, type Objective, type Optimum } from "../gp/lbfgs.js";
 import { concat, type Matrix, matrix, type Random } from "../linalg/index.js";
+import { type Bounds, type Maximum, maximise, type Objective } from "../training/lbfgs.js";
 import type { Graded } from "./belief.js";
 import type { Criterion } from "./criteria.js";
 import type { Region } from "./region.js";
@@ -81,13 +81,13 @@ function climbTogether(
   criterion: Criterion,
   bounds: Bounds,
   starts: readonly Float64Array[],
-): Optimum[] {
+): Maximum[] {
   const zoomed = (point: Float64Array): Float64Array => point.map((x) => ZOOM * x);
   let waiting: Float64Array[] = [];
   let answers: Graded[] = [];
   const objective: Objective = function* (x) {
     const place = waiting.push(x.map((value) => value / ZOOM)) - 1;
-    yield 0;
+    yield;
     return {
       value: answers[place].value,
       gradient: answers[place].gradient.map((slope) => slope / ZOOM),
@@ -101,7 +101,7 @@ function climbTogether(
       STOPPING,
     ),
   );
-  const found: Optimum[] = [];
+  const found: Maximum[] = [];
   for (;;) {
     for (const [k, search] of searches.entries()) {
       const step = found[k] ? undefined : search.next();

@@ -1,6 +1,6 @@
 import type { AerokrigError } from "../errors.js";
 import { compileExpression, type Expression, operate } from "../gp/formula.js";
-import { invalidOption } from "../surrogate/options.js";
+import { invalidOption } from "../options.js";
 import type { Box } from "./box.js";
 import { listed, type Quantity } from "./goal.js";
 

@@ -1,6 +1,6 @@
 import { addScaled, type Matrix, row, vector } from "../linalg/index.js";
-import type { Model } from "../surrogate/model-types.js";
-import { slopeName } from "../surrogate/names.js";
+import type { Model } from "../model/model-types.js";
+import { slopeName } from "../table/spelling.js";
 import { type Belief, believe, type Graded, type Knowledge, outlooksAt } from "./belief.js";
 import type { Box } from "./box.js";
 import type { Quantity } from "./goal.js";

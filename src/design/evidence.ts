@@ -1,7 +1,7 @@
+import { fitWith } from "../fit/fit.js";
 import { VALUE } from "../gp/sites.js";
 import { concat, mean, standardDeviation } from "../linalg/index.js";
-import { fitWith } from "../surrogate/fit.js";
-import type { Model } from "../surrogate/model-types.js";
+import type { Model } from "../model/model-types.js";
 import { tableOf } from "../table/table.js";
 import type { Knowledge } from "./belief.js";
 import { isFeasible } from "./goal.js";

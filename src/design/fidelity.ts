@@ -1,11 +1,11 @@
 import { variances } from "../gp/covariance.js";
 import { gridSites, type Sites } from "../gp/sites.js";
 import { mean } from "../linalg/index.js";
-import { partOf } from "../surrogate/assemble.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { scalePoints } from "../surrogate/scaling.js";
-import type { OutputSummary } from "../surrogate/summary.js";
+import { groupOf } from "../model/assemble.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import type { OutputSummary } from "../model/summary.js";
+import { scalePoints } from "../table/scaling.js";
 import type { Box } from "./box.js";
 
 /**
@@ -38,7 +38,7 @@ export function chooseLevel(
       const { noise, rho: factor = 0, lowerLevel }: OutputSummary = levels[level].outputs[name];
       const variance =
         assembled[level].record.scales[output].scale ** 2 *
-        variances(partOf(assembled[level], output).posterior.covariance, sites(output))[0];
+        variances(groupOf(assembled[level], output).posterior.covariance, sites(output))[0];
       whole ||= variance;
       removed[level] =
         (Math.min(1, (rho ** 2 * variance) / whole) * variance) / (variance + noise ** 2);

@@ -2,7 +2,7 @@ import { AerokrigError, type OnFault } from "../errors.js";
 import type { Field } from "../gp/field.js";
 import { compileFormula, type Expression, operate, quotations } from "../gp/formula.js";
 import { VALUE } from "../gp/sites.js";
-import { invalidOption } from "../surrogate/options.js";
+import { invalidOption } from "../options.js";
 
 /** What is sought, as formulas of the inputs and outputs. With no objective, it is a better model everywhere. */
 export interface GoalOptions {

@@ -1,5 +1,5 @@
 import { type Matrix, matrix, setColumn, vector } from "../linalg/index.js";
-import { invalidOption } from "../surrogate/options.js";
+import { invalidOption } from "../options.js";
 
 /** The number of values along each variable of a full grid of `count` rows. */
 export function evenSides(count: number, names: readonly string[]): number[] {

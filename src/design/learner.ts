@@ -1,5 +1,5 @@
-import { obstacleToAdding } from "../surrogate/adding/update.js";
-import { assemblyOf } from "../surrogate/model.js";
+import { assemblyOf } from "../model/model.js";
+import { obstacleToAdding } from "../model/update/update.js";
 import { tableOf } from "../table/table.js";
 import type { Knowledge } from "./belief.js";
 import { learn, standardised } from "./evidence.js";

@@ -1,10 +1,10 @@
 import { AerokrigError } from "../errors.js";
-import type { Assembly } from "../surrogate/assemble.js";
-import { sdName } from "../surrogate/names.js";
-import { positiveColumn } from "../surrogate/scaling.js";
+import type { Assembly } from "../model/assemble.js";
 import type { Columns } from "../table/columns.js";
 import { counted, invalidData } from "../table/messages.js";
 import { listNames } from "../table/names.js";
+import { positiveColumn } from "../table/scaling.js";
+import { sdName } from "../table/spelling.js";
 
 /** One value that is to be matched. */
 export interface Target {

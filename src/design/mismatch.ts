@@ -1,9 +1,9 @@
 import { dot, sum, vector } from "../linalg/index.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { sdName, slopeName } from "../surrogate/names.js";
-import { userMeans } from "../surrogate/predicting/predict.js";
-import { scalePoints } from "../surrogate/scaling.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { userMeans } from "../model/predicting/predict.js";
+import { scalePoints } from "../table/scaling.js";
+import { sdName, slopeName } from "../table/spelling.js";
 import { tableOf } from "../table/table.js";
 import type { Box } from "./box.js";
 import type { Linearised } from "./least-squares.js";

@@ -1,5 +1,5 @@
-import { clamp } from "../gp/lbfgs.js";
 import { Random, row } from "../linalg/index.js";
+import { clamp } from "../training/lbfgs.js";
 import { latinHypercube } from "./plans.js";
 import type { Problem } from "./problem.js";
 import { distance, type Region } from "./region.js";

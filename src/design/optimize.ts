@@ -1,7 +1,7 @@
-import { COUNT, callback, invalidOption, readOptions, SIGNAL } from "../surrogate/options.js";
+import { COUNT, callback, invalidOption, readOptions, SIGNAL } from "../options.js";
+import type { Nearest } from "./best.js";
 import { runStudy } from "./loop.js";
 import { poseProblem } from "./problem.js";
-import type { Nearest } from "./standing.js";
 import { OpenStudy } from "./study.js";
 import { LEVEL, levelList, STUDY, type StudyLevel, type StudyOptions } from "./study-options.js";
 import type { Evaluation, Outcome, Trial } from "./trials.js";

@@ -1,13 +1,14 @@
 import { AerokrigError, type OnFault, refuseFault } from "../errors.js";
+import { readFitOptions } from "../fit/options.js";
+import { logColumns } from "../fit/reading/names.js";
 import { range, take } from "../linalg/index.js";
-import { readFitOptions } from "../surrogate/options.js";
-import { checkLogRange } from "../surrogate/ranges.js";
-import { logColumns } from "../surrogate/reading/log-option.js";
-import { positiveColumn } from "../surrogate/scaling.js";
+import { checkLogRange } from "../model/ranges.js";
 import { openColumns } from "../table/columns.js";
+import { positiveColumn } from "../table/scaling.js";
 import { type TableInput, tableOf } from "../table/table.js";
 import { Box } from "./box.js";
-import { compileGoal, type Goal } from "./goal.js";
+import { compileGoal } from "./goal.js";
+import type { SetUp } from "./preflight.js";
 import { preflight } from "./preflight.js";
 import { Region } from "./region.js";
 import { checkStudy, costsOf, type StudySettings } from "./study-options.js";
@@ -17,15 +18,7 @@ import { resultColumns } from "./trials.js";
 export type Rows = Record<string, Float64Array>;
 
 /** All of a study that never changes. */
-export interface Problem {
-  readonly settings: StudySettings;
-  readonly box: Box;
-  readonly goal: Goal;
-  readonly region: Region;
-  /** The names of the outputs that the goal needs. */
-  readonly needed: readonly string[];
-  /** The variables and outputs that are modelled on a log scale. */
-  readonly logged: ReadonlySet<string>;
+export interface Problem extends SetUp {
   readonly costs: readonly (number | undefined)[];
   /** For each level, its earlier runs. */
   readonly seeds: readonly (Rows | undefined)[];

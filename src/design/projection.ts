@@ -1,6 +1,6 @@
-import { clamp } from "../gp/lbfgs.js";
 import { VALUE } from "../gp/sites.js";
 import { addScaled, dot, vector } from "../linalg/index.js";
+import { clamp } from "../training/lbfgs.js";
 import type { Box } from "./box.js";
 import { isFeasible, type Quantity } from "./goal.js";
 import { type HalfSpace, leastDistance } from "./least-distance.js";

@@ -1,7 +1,7 @@
 import { VALUE } from "../gp/sites.js";
 import { Random, sobolPoints, vector } from "../linalg/index.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
 import { type Knowledge, type Outlook, outlooksAt } from "./belief.js";
 import type { Box } from "./box.js";
 import { findPeaks, stacked } from "./climb.js";

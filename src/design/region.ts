@@ -1,7 +1,7 @@
 import type { AerokrigError } from "../errors.js";
-import type { Bounds } from "../gp/lbfgs.js";
 import { addScaled, dot, Random, row, sobolPoints } from "../linalg/index.js";
-import { invalidOption } from "../surrogate/options.js";
+import { invalidOption } from "../options.js";
+import type { Bounds } from "../training/lbfgs.js";
 import type { Box } from "./box.js";
 import { isFeasible, listed, type Quantity } from "./goal.js";
 import { project } from "./projection.js";

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { AerokrigError } from "../errors.js";
 import { type Matrix, matrix, Random, sobolPoints, vector } from "../linalg/index.js";
-import { COUNT, expecting, invalidOption, readOptions, SEED } from "../surrogate/options.js";
-import { checkLogRange } from "../surrogate/ranges.js";
+import { checkLogRange } from "../model/ranges.js";
+import { COUNT, expecting, invalidOption, readOptions, SEED } from "../options.js";
 import { expandPatterns } from "../table/columns.js";
 import { listNames } from "../table/names.js";
 import { tableOf } from "../table/table.js";

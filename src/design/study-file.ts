@@ -1,5 +1,5 @@
 import { AerokrigError } from "../errors.js";
-import { checksum } from "../surrogate/file/checksum.js";
+import { checksum } from "../model/checksum.js";
 import { tableOf } from "../table/table.js";
 import type { Problem } from "./problem.js";
 import type { Evaluation, Trial } from "./trials.js";

@@ -1,12 +1,6 @@
 import * as z from "zod";
-import {
-  COUNT,
-  expecting,
-  type FitOptions,
-  invalidOption,
-  readFitOptions,
-  SEED,
-} from "../surrogate/options.js";
+import { type FitOptions, readFitOptions } from "../fit/options.js";
+import { COUNT, expecting, invalidOption, SEED } from "../options.js";
 import type { TableInput } from "../table/table.js";
 import type { GoalOptions } from "./goal.js";
 

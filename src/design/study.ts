@@ -1,13 +1,13 @@
 import * as z from "zod";
 import { AerokrigError, acceptFault } from "../errors.js";
+import { fitWith } from "../fit/fit.js";
 import { sum } from "../linalg/index.js";
-import { fitWith } from "../surrogate/fit.js";
-import type { Model } from "../surrogate/model-types.js";
-import { COUNT, readOptions } from "../surrogate/options.js";
+import type { Model } from "../model/model-types.js";
+import { COUNT, readOptions } from "../options.js";
+import { bestOf, type Nearest, nearestOf } from "./best.js";
 import { tablesOf } from "./evidence.js";
 import { Planner } from "./planner.js";
 import { type Problem, poseProblem } from "./problem.js";
-import { bestOf, type Nearest, nearestOf } from "./standing.js";
 import { decodeStudy, encodeStudy } from "./study-file.js";
 import { STUDY, type StudyOptions } from "./study-options.js";
 import { type Evaluation, type Outcome, outcomeOf, type Trial, unknownTrial } from "./trials.js";
@@ -131,7 +131,7 @@ export class OpenStudy implements Study {
       ...(settings.fit.log && { log }),
       seed: settings.seed,
     };
-    return fitWith(tables, options, {});
+    return fitWith(tables, options);
   }
 
   toJSON(): object {

@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { concat, matrix } from "../linalg/index.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { expecting, invalidOption, readOptions, SEED } from "../surrogate/options.js";
-import { rangesWith } from "../surrogate/ranges.js";
-import { storedRows } from "../surrogate/validation/stored-rows.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { rangesWith } from "../model/ranges.js";
+import { storedRows } from "../model/validation/stored-rows.js";
+import { expecting, invalidOption, readOptions, SEED } from "../options.js";
 import { Box } from "./box.js";
 import { findConflict } from "./conflict.js";
 import { chooseLevel } from "./fidelity.js";

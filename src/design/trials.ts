@@ -1,5 +1,5 @@
 import { AerokrigError } from "../errors.js";
-import { sdName, slopeName } from "../surrogate/names.js";
+import { sdName, slopeName } from "../table/spelling.js";
 import { tableOf } from "../table/table.js";
 
 /** A run that a study asks for. */

@@ -1,9 +1,9 @@
 import { gridSites, VALUE, valueAndSlopes } from "../gp/sites.js";
 import { dot, type Matrix, Random, range, row, scope, vector } from "../linalg/index.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { partExtraNoise, partNoise } from "../surrogate/predicting/source.js";
-import { scalePoints, userRate } from "../surrogate/scaling.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { groupExtraNoise, groupNoise } from "../model/predicting/source.js";
+import { scalePoints, userRate } from "../table/scaling.js";
 import { stacked } from "./climb.js";
 import type { Criterion } from "./criteria.js";
 import type { Region } from "./region.js";
@@ -26,8 +26,8 @@ export function varianceReduction(model: Model, region: Region, seed: number): C
     );
   };
   const reference = scaled(stacked(region.scatter(REFERENCE_POINTS, new Random(seed))));
-  const processes = levels[levels.length - 1].parts.flatMap((part) =>
-    part.outputs.map((output) => ({ part, output, across: gridSites(reference, [output]) })),
+  const processes = levels[levels.length - 1].outputGroups.flatMap((group) =>
+    group.outputs.map((output) => ({ group, output, across: gridSites(reference, [output]) })),
   );
 
   return (points, gradients) => {
@@ -35,18 +35,18 @@ export function varianceReduction(model: Model, region: Region, seed: number): C
     const each = derivatives.length;
     // For each point: the reduction, then its derivatives in the model's units.
     const sums = new Float64Array(points.rows * each);
-    for (const { part, output, across } of processes) {
+    for (const { group, output, across } of processes) {
       const sites = gridSites(own, [output], derivatives);
       const right = range(0, sites.count);
-      const withValue = part.posterior.covariance.entries(sites, {
+      const withValue = group.posterior.covariance.entries(sites, {
         left: right.map((i) => i - (i % each)),
         right,
       });
-      const extra = partExtraNoise(part, sites);
+      const extra = groupExtraNoise(group, sites);
       scope(() => {
-        const cross = part.posterior.covariance.between(sites, across);
+        const cross = group.posterior.covariance.between(sites, across);
         for (let at = 0; at < sites.count; at += each) {
-          const variance = withValue[at] + partNoise(part, output, VALUE) + extra[at];
+          const variance = withValue[at] + groupNoise(group, output, VALUE) + extra[at];
           const reduction = dot(row(cross, at), row(cross, at)) / variance;
           sums[at] += reduction;
           for (let k = at + 1; k < at + each; k++)

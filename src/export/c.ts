@@ -1,5 +1,5 @@
 import type { Symbolic } from "../gp/formula.js";
-import type { Scale } from "../surrogate/scaling.js";
+import type { Scale } from "../table/scaling.js";
 import { entryPoint, preamble, SUMS, TYPES } from "./c-runtime.js";
 import type { Description, Piece } from "./description.js";
 import { Definitions, type Dialect, printFactor, real, wrapped } from "./print.js";

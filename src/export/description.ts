@@ -1,7 +1,7 @@
 import type { Symbolic } from "../gp/formula.js";
 import type { Kernel } from "../gp/kernels.js";
 import type { Shape } from "../linalg/index.js";
-import type { InputScale, Interval, Scale } from "../surrogate/scaling.js";
+import type { InputScale, Interval, Scale } from "../table/scaling.js";
 
 // A model's mean as plain data, which each writer prints. With u the inputs in the model's units,
 // a modelled output is a sum of pieces, and a piece is a product of known factors of u times either

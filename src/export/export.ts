@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { AerokrigError } from "../errors.js";
-import { type Assembly, partOf, servingLevel } from "../surrogate/assemble.js";
-import type { Method } from "../surrogate/method-names.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { expecting, invalidOption, readOptions } from "../surrogate/options.js";
+import { type Assembly, groupOf, servingLevel } from "../model/assemble.js";
+import { INFERENCE_METHODS, methodsWith } from "../model/methods.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { expecting, invalidOption, readOptions } from "../options.js";
 import { writeC } from "./c.js";
 import type { Description } from "./description.js";
 import { lower } from "./lower.js";
@@ -24,27 +24,18 @@ const OPTIONS = z.strictObject({
   ).optional(),
 });
 
-/** The methods whose means are weighted sums of kernels. */
-// biome-ignore format: a family a line
-const EXPORTED: readonly Method[] = [
-  "exact", "subset",
-  "nystrom", "sor", "dtc", "fitc", "pitc", "vfe", "pep",
-  "svgp", "decoupled",
-  "cg", "kronecker", "toeplitz",
-];
-
 /** Each takes about 21 characters, and a string cannot be much longer than these make. */
 const MOST_NUMBERS = 10_000_000;
 
 /** Refuses an output whose method, or that of a level which it builds on, cannot be exported. */
 function checkMethod(model: Assembly, level: number, output: number): void {
-  const { record, outputs } = partOf(model.levels[level], output);
-  if (!EXPORTED.includes(record.method)) {
+  const { record, outputs } = groupOf(model.levels[level], output);
+  if (!INFERENCE_METHODS[record.method].exports) {
     const where = model.levels.length > 1 ? ` at level ${level}` : "";
     const isNamed = [model.record.options.method].flat().includes(record.method);
     const methods = model.levels.map((_, k) => (k === level ? "vfe" : "auto"));
     throw invalidOption(
-      `"${model.record.outputs[output]}" is modelled${where} by the method ${record.method}${isNamed ? "" : ", which auto chose"}, and that cannot be exported. Fit again with the method exact, or vfe for more than a few thousand rows, as in "--method ${level > 0 ? methods : "vfe"}". These can be exported: ${EXPORTED.join(", ")}.`,
+      `"${model.record.outputs[output]}" is modelled${where} by the method ${record.method}${isNamed ? "" : ", which auto chose"}, and that cannot be exported. Fit again with the method exact, or vfe for more than a few thousand rows, as in "--method ${level > 0 ? methods : "vfe"}". These can be exported: ${methodsWith("exports").join(", ")}.`,
     );
   }
   const { link } = record.plans[outputs.indexOf(output)];

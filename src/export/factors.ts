@@ -1,6 +1,6 @@
 import { compileExpression, type Expression, operate, type Symbolic } from "../gp/formula.js";
-import type { InputScale } from "../surrogate/scaling.js";
-import type { TermField } from "../surrogate/terms.js";
+import type { TermField } from "../gp/terms.js";
+import type { InputScale } from "../table/scaling.js";
 
 /** A scaled term of a trend or of ρ, and its derivatives, as arithmetic on the model's units. */
 export function factorOf(

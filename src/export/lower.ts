@@ -1,13 +1,14 @@
-import { type Expansion, unfolded } from "../gp/expansion.js";
+import type { Expansion } from "../gp/covariance.js";
+import { unfolded } from "../gp/expansion.js";
 import { ONE, type OutputField } from "../gp/field.js";
 import type { Symbolic } from "../gp/formula.js";
 import { VALUE } from "../gp/sites.js";
+import type { TermField } from "../gp/terms.js";
 import { vector } from "../linalg/index.js";
+import { type Assembly, groupOf, outputsOf, servingLevel } from "../model/assemble.js";
+import type { ComponentsRecord } from "../model/record.js";
 import type { CellSum } from "../sparse/grid/posterior.js";
-import { type Assembly, outputsOf, partOf, servingLevel } from "../surrogate/assemble.js";
-import type { ComponentsRecord } from "../surrogate/record.js";
-import { hull, type InputScale } from "../surrogate/scaling.js";
-import type { TermField } from "../surrogate/terms.js";
+import { hull, type InputScale } from "../table/scaling.js";
 import type { Description, Target } from "./description.js";
 import { factorOf } from "./factors.js";
 import { entryOf, Sums } from "./sums.js";
@@ -91,7 +92,7 @@ export function lower({ record, levels }: Assembly): Description {
   );
   const pieces = new Pieces(record.inputScales);
   for (const [output, level] of serving.entries())
-    pieces.addOutput(output, partOf(level, output).posterior.mean);
+    pieces.addOutput(output, groupOf(level, output).posterior.mean);
   return {
     inputs: record.inputs.map((name, axis) => ({
       name,

@@ -1,6 +1,6 @@
 import type { Symbolic } from "../gp/formula.js";
 import { dot } from "../linalg/index.js";
-import type { Scale } from "../surrogate/scaling.js";
+import type { Scale } from "../table/scaling.js";
 import type { Description, Piece, Sum } from "./description.js";
 import { Definitions, type Dialect, printFactor, real, wrapped } from "./print.js";
 import {

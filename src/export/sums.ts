@@ -1,6 +1,5 @@
 import { WithDerivatives } from "../gek/derivatives.js";
-import type { Covariance } from "../gp/covariance.js";
-import type { KernelSum } from "../gp/expansion.js";
+import type { Covariance, KernelSum } from "../gp/covariance.js";
 import type { Sites } from "../gp/sites.js";
 import { addScaled, concat, range, takeRows } from "../linalg/index.js";
 import { Coupled } from "../mvgp/coupled.js";

@@ -1,15 +1,20 @@
-import type { Gradient, TrainableCovariance } from "../gp/covariance.js";
-import type { Expansion } from "../gp/expansion.js";
+import type { Expansion, Gradient, TrainableCovariance } from "../gp/covariance.js";
+import type { CovarianceModel, Parameter, SearchRange } from "../gp/covariance-model.js";
+import { combine } from "../gp/expansion.js";
 import { KERNELS } from "../gp/kernels.js";
 import { makeSites, type Pairs, remembered, type Sites, sitesWhere, VALUE } from "../gp/sites.js";
 import { Stationary } from "../gp/stationary.js";
-import { addEntries, type Matrix, scope, sum, take, takeEntries, vector } from "../linalg/index.js";
-
-/** One derivative of one output: a column of the user's table. */
-export interface SlopeColumn {
-  readonly output: number;
-  readonly axis: number;
-}
+import {
+  addEntries,
+  type Matrix,
+  scope,
+  sum,
+  take,
+  takeEntries,
+  vector,
+  zeros,
+} from "../linalg/index.js";
+import type { Slope, SlopeColumn } from "../training/observe.js";
 
 /** The sites of one column within a set, and the same points as plain values. */
 interface Group {
@@ -22,24 +27,21 @@ interface Group {
  * true derivative plus a smooth discrepancy, independent for each column. Only sets of sites marked
  * as reported at that level feel it, so predicted derivatives remain those of the predicted values.
  *
- * The parameters follow the base's: one log length scale, then each column's log variance.
+ * The parameters are one log length scale, then each column's log variance.
  */
-export class WithBias implements TrainableCovariance {
+export class Bias implements TrainableCovariance {
   readonly parameterCount: number;
-  readonly #base: TrainableCovariance;
   readonly #level: number;
   readonly #columns: readonly SlopeColumn[];
   readonly #discrepancies: readonly Stationary[];
 
   constructor(
-    base: TrainableCovariance,
     level: number,
     columns: readonly SlopeColumn[],
     dimensions: number,
     parameters: Float64Array,
   ) {
-    this.parameterCount = base.parameterCount + parameters.length;
-    this.#base = base;
+    this.parameterCount = parameters.length;
     this.#level = level;
     this.#columns = columns;
     this.#discrepancies = columns.map(
@@ -80,8 +82,8 @@ export class WithBias implements TrainableCovariance {
     }
   }
 
-  between(a: Sites, b: Sites, lower = false): Matrix {
-    const result = this.#base.between(a, b, lower);
+  between(a: Sites, b: Sites): Matrix {
+    const result = zeros(a.count, b.count);
     this.#eachColumn(a, b, (k, left, right) => {
       addEntries(
         result,
@@ -99,18 +101,15 @@ export class WithBias implements TrainableCovariance {
       for (const i of indices) extra[i] = this.#discrepancies[k].variance;
     }
     const { left, right } = pairs;
-    return this.#base
-      .entries(sites, pairs)
-      .map((entry, k) => (left[k] === right[k] ? entry + extra[left[k]] : entry));
+    return vector(left.length, (k) => (left[k] === right[k] ? extra[left[k]] : 0));
   }
 
-  expand(sites: Sites, weights: Float64Array): Expansion {
-    return this.#base.expand(sites, weights);
+  /** No prediction feels it. */
+  expand(): Expansion {
+    return combine([]);
   }
 
-  addGradient(a: Sites, b: Sites, weights: Matrix, into: Gradient, lower = false): void {
-    this.#base.addGradient(a, b, weights, into, lower);
-    const own = into.parameters.subarray(this.#base.parameterCount);
+  addGradient(a: Sites, b: Sites, weights: Matrix, { parameters: own }: Gradient): void {
     this.#eachColumn(a, b, (k, left, right) => {
       const parameters = new Float64Array(this.#discrepancies[k].parameterCount);
       this.#discrepancies[k].addGradient(
@@ -125,10 +124,38 @@ export class WithBias implements TrainableCovariance {
   }
 
   addDiagonalGradient(sites: Sites, weights: Float64Array, into: Float64Array): void {
-    this.#base.addDiagonalGradient(sites, weights, into);
     for (const [k, { indices }] of this.#groups(sites).entries()) {
-      into[this.#base.parameterCount + 1 + k] +=
-        this.#discrepancies[k].variance * sum(take(weights, indices));
+      into[1 + k] += this.#discrepancies[k].variance * sum(take(weights, indices));
     }
   }
+}
+
+function around(mean: number, sd: number, start: number): SearchRange {
+  return { lower: mean - 5 * sd, upper: mean + 3 * sd, mean, sd, start };
+}
+
+/**
+ * The search starts from a marked, rough discrepancy, since the evidence is flat around a faint one.
+ * At its roughest it is noise of a size that differs by column.
+ */
+export function biasModel(
+  level: number,
+  slopes: readonly Slope[],
+  inputs: number,
+): CovarianceModel {
+  const length = (varying: number): SearchRange => {
+    const distance = Math.log(Math.sqrt(varying));
+    return around(distance - 1, 1.5, distance - 2.5);
+  };
+  const variances = slopes.map(
+    ({ name, size }): Parameter => ({
+      role: "bias",
+      name,
+      prior: () => around(2 * Math.log(0.05 * size), 3.5, 2 * Math.log(0.2 * size)),
+    }),
+  );
+  return {
+    parameters: [{ role: "bias", prior: length }, ...variances],
+    at: (values) => new Bias(level, slopes, inputs, values),
+  };
 }

@@ -1,5 +1,5 @@
-import type { Gradient, TrainableCovariance } from "../gp/covariance.js";
-import { type Expansion, kernelExpansion } from "../gp/expansion.js";
+import type { Expansion, Gradient, TrainableCovariance } from "../gp/covariance.js";
+import { kernelExpansion } from "../gp/expansion.js";
 import { type Pairs, remembered, type Sites, VALUE } from "../gp/sites.js";
 import type { Stationary } from "../gp/stationary.js";
 import {

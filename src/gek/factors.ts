@@ -3,7 +3,7 @@ import type { Prior } from "../gp/inference.js";
 import type { Observations } from "../gp/observations.js";
 import { sitesWhere } from "../gp/sites.js";
 import { addScaled, dot, matrix, row, vector } from "../linalg/index.js";
-import type { SlopeColumn } from "./bias.js";
+import type { SlopeColumn } from "../training/observe.js";
 
 const SWEEPS = 100;
 

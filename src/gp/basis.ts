@@ -1,5 +1,6 @@
 import { addScaled, type Matrix, matrix, setColumn } from "../linalg/index.js";
-import { combine, type Expansion, evaluate } from "./expansion.js";
+import type { Expansion } from "./covariance.js";
+import { combine, evaluate } from "./expansion.js";
 import { remembered, type Sites } from "./sites.js";
 
 /** A known function whose coefficient has a normal prior and is integrated out. */

@@ -12,8 +12,8 @@ import {
   vector,
 } from "../linalg/index.js";
 import type { Basis } from "./basis.js";
-import type { Covariance, Process } from "./covariance.js";
-import { combine, type Expansion, unfolded } from "./expansion.js";
+import type { Covariance, Expansion, Process } from "./covariance.js";
+import { combine, unfolded } from "./expansion.js";
 import type { Prior } from "./inference.js";
 import type { Pairs, Sites } from "./sites.js";
 

@@ -1,5 +1,5 @@
 import { type Matrix, rowDots, scope } from "../linalg/index.js";
-import type { Expansion } from "./expansion.js";
+import type { OutputField } from "./field.js";
 import { diagonalPairs, makeSites, type Pairs, type Sites, VALUE } from "./sites.js";
 
 /** A covariance function over sites. Inference methods see nothing else of a model. */
@@ -17,6 +17,29 @@ export interface Covariance {
   unfold?(sites: Sites, weights: Float64Array): Expansion;
   /** K(a, b) · weights, where that can be had for less than the block. */
   times?(a: Sites, b: Sites, weights: Float64Array): Float64Array;
+}
+
+/** Σⱼ weights[j] · K(·, sites[j]). */
+export interface KernelSum {
+  readonly covariance: Covariance;
+  readonly sites: Sites;
+  readonly weights: Float64Array;
+}
+
+/** A function that is worked out for a block of sites at once, derivatives included. */
+export type BlockFunction = (sites: Sites) => Float64Array;
+
+/**
+ * A function of sites, written as sums of kernels, known fields, and fields times other
+ * expansions. Every posterior mean has this form, and like terms merge, so that a mean costs one
+ * kernel evaluation for each training or inducing site however many levels lie beneath it.
+ */
+export interface Expansion {
+  readonly kernels: readonly KernelSum[];
+  readonly fields: ReadonlyMap<OutputField, number>;
+  readonly products: ReadonlyMap<OutputField, Expansion>;
+  /** Means of any other form, such as a committee's. */
+  readonly others: ReadonlyMap<BlockFunction, number>;
 }
 
 /** Derivatives being summed. */

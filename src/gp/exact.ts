@@ -188,3 +188,18 @@ export class ExactPosterior extends Conditioned implements Posterior {
     });
   }
 }
+
+export type ExactSolution = Posterior & { readonly score: Score; readonly jitter: number };
+
+/** One way to compute exact inference. All give the same numbers. */
+export interface ExactAlgebra {
+  evidence(prior: Prior, data: Observations): number;
+  gradient(prior: Prior, data: Observations): Evaluation;
+  posterior(prior: Prior, data: Observations, jitter?: number): ExactSolution;
+}
+
+export const DENSE: ExactAlgebra = {
+  evidence: exactEvidence,
+  gradient: exactGradient,
+  posterior: (prior, data, jitter) => new ExactPosterior(prior, data, jitter),
+};

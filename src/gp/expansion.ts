@@ -1,31 +1,8 @@
 import { addScaled, scope, times } from "../linalg/index.js";
-import type { Covariance } from "./covariance.js";
+import type { BlockFunction, Covariance, Expansion, KernelSum } from "./covariance.js";
 import { fieldAt, type OutputField } from "./field.js";
-import { applyRule, productRule } from "./product-rule.js";
+import { mapValues, productRule } from "./site-map.js";
 import { type Sites, selectSites, siteBlocks } from "./sites.js";
-
-/** Σⱼ weights[j] · K(·, sites[j]). */
-export interface KernelSum {
-  readonly covariance: Covariance;
-  readonly sites: Sites;
-  readonly weights: Float64Array;
-}
-
-/** A function that is worked out for a block of sites at once, derivatives included. */
-export type BlockFunction = (sites: Sites) => Float64Array;
-
-/**
- * A function of sites, written as sums of kernels, known fields, and fields times other
- * expansions. Every posterior mean has this form, and like terms merge, so that a mean costs one
- * kernel evaluation for each training or inducing site however many levels lie beneath it.
- */
-export interface Expansion {
-  readonly kernels: readonly KernelSum[];
-  readonly fields: ReadonlyMap<OutputField, number>;
-  readonly products: ReadonlyMap<OutputField, Expansion>;
-  /** Means of any other form, such as a committee's. */
-  readonly others: ReadonlyMap<BlockFunction, number>;
-}
 
 const ZERO: Expansion = { kernels: [], fields: new Map(), products: new Map(), others: new Map() };
 
@@ -114,7 +91,7 @@ function evaluateBlock(expansion: Expansion, sites: Sites): Float64Array {
   for (const [factor, inner] of expansion.products) {
     const rule = productRule([factor], sites);
     if (rule.inner.count > 0)
-      addScaled(result, 1, applyRule(rule, evaluateBlock(inner, rule.inner)));
+      addScaled(result, 1, mapValues(rule, evaluateBlock(inner, rule.inner)));
   }
   return result;
 }

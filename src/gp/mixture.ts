@@ -9,9 +9,9 @@ import {
   zeros,
 } from "../linalg/index.js";
 import { blend } from "./conditioned.js";
-import type { Covariance } from "./covariance.js";
+import type { Covariance, Expansion } from "./covariance.js";
 import type { ExactPosterior } from "./exact.js";
-import { type Expansion, unfolded } from "./expansion.js";
+import { unfolded } from "./expansion.js";
 import type { HeldOut, Posterior } from "./inference.js";
 import { type Observations, runCount, runStarts } from "./observations.js";
 import { type Pairs, remembered, type Sites } from "./sites.js";

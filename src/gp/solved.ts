@@ -26,8 +26,8 @@ import {
   zeros,
 } from "../linalg/index.js";
 import { LEAST_VARIANCE } from "./conditioned.js";
-import type { Covariance } from "./covariance.js";
-import { combine, type Expansion, unfolded } from "./expansion.js";
+import type { Covariance, Expansion } from "./covariance.js";
+import { combine, unfolded } from "./expansion.js";
 import { type HeldOut, LOG_2PI, type Posterior, type Prior, type Score } from "./inference.js";
 import { leaveRunsOut } from "./leave-out.js";
 import { type Observations, runStarts } from "./observations.js";

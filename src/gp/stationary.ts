@@ -3,14 +3,16 @@ import {
   type RadialProblem,
   radialFill,
   radialSums,
+  range,
   type Shape,
   scope,
   scratch,
   sum,
 } from "../linalg/index.js";
-import type { Gradient, TrainableCovariance } from "./covariance.js";
-import { type Expansion, kernelExpansion } from "./expansion.js";
-import { type Kernel, suited } from "./kernels.js";
+import type { Expansion, Gradient, TrainableCovariance } from "./covariance.js";
+import type { KernelModel, Parameter } from "./covariance-model.js";
+import { kernelExpansion } from "./expansion.js";
+import { KERNELS, type Kernel, type KernelName, suited } from "./kernels.js";
 import type { Pairs, Sites } from "./sites.js";
 
 /**
@@ -103,3 +105,26 @@ export class Stationary implements TrainableCovariance {
     into[0] += this.variance * sum(weights);
   }
 }
+
+/** `factor` is the size of its length scales against a Gaussian kernel's: a rougher kernel needs longer ones. */
+export function radialModel(kernel: Kernel, factor: number): KernelModel {
+  return (inputs, total = inputs) => {
+    const radial = suited(kernel, total);
+    const lengths = Array.from(
+      range(0, inputs),
+      (input): Parameter => ({ role: "length", input, factor }),
+    );
+    return {
+      radial,
+      parameters: [{ role: "variance" }, ...lengths],
+      at: (values) => new Stationary(radial, values),
+    };
+  };
+}
+
+export const KERNEL_MODELS: Readonly<Record<KernelName, KernelModel>> = {
+  gaussian: radialModel(KERNELS.gaussian, 1),
+  matern52: radialModel(KERNELS.matern52, 1.6),
+  matern32: radialModel(KERNELS.matern32, 2.4),
+  wendland: radialModel(KERNELS.wendland, 5.5),
+};

@@ -7,6 +7,7 @@ export * from "./fft.js";
 export { scope } from "./heap.js";
 export { threadCount, withThreads } from "./jobs.js";
 export * from "./matrix.js";
+export * from "./packed.js";
 export * from "./pivoted.js";
 export * from "./product.js";
 export * from "./radial.js";

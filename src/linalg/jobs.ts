@@ -25,7 +25,7 @@ export type KernelName = (typeof KERNELS)[number];
 type Kernels = Record<KernelName, (...args: number[]) => void>;
 
 /** Independent tasks of one kernel. Results never depend on which thread does which task. */
-export interface Job {
+export interface ParallelJob {
   readonly kernel: KernelName;
   readonly tasks: number;
   /** Rough floating-point operations in all, to judge whether threads pay. */
@@ -125,7 +125,7 @@ export function withThreads<T>(threads: number | undefined, work: () => T): T {
 }
 
 /** Does every task of a job, and returns when all are done. */
-export function run(job: Job): void {
+export function run(job: ParallelJob): void {
   machine ??= load();
   const current = machine;
   const large = job.tasks > 1 && job.cost > SHARED_JOB_COST && threadCount() > 1;
@@ -138,7 +138,10 @@ export function run(job: Job): void {
   });
 }
 
-function share({ module, kernels, control, job: description, system }: Machine, job: Job): void {
+function share(
+  { module, kernels, control, job: description, system }: Machine,
+  job: ParallelJob,
+): void {
   const threads = threadCount();
   if (Atomics.exchange(control, THREADS, threads) !== threads) Atomics.notify(control, THREADS);
   while (helpers < threads - 1) {

@@ -111,7 +111,7 @@ export class Completion {
 }
 
 /** A row, and axes that were found without it. */
-export interface Trial {
+export interface FilledRow {
   readonly axes: Axes;
   readonly cells: Float64Array;
   readonly seen: Int32Array;
@@ -123,8 +123,8 @@ const RIDGES = Array.from({ length: 11 }, (_, k) => 10 ** -k);
 const WORTHWHILE = 0.98;
 
 /** Finds the misfit by leaving out each seen cell of some rows in turn. */
-export function measureMisfit(trials: readonly Trial[]): Misfit {
-  const usable = trials.filter(({ seen }) => seen.length > 0);
+export function measureMisfit(filled: readonly FilledRow[]): Misfit {
+  const usable = filled.filter(({ seen }) => seen.length > 0);
   let best = { ridge: 1, variance: 1, error: Number.POSITIVE_INFINITY };
   for (const ridge of usable.length > 0 ? RIDGES : []) {
     const held = usable.map(({ axes, cells, seen }) =>

@@ -1,5 +1,6 @@
-import type { Gradient, TrainableCovariance } from "../gp/covariance.js";
-import { type Expansion, type KernelSum, kernelExpansion } from "../gp/expansion.js";
+import type { Expansion, Gradient, KernelSum, TrainableCovariance } from "../gp/covariance.js";
+import type { CovarianceModel } from "../gp/covariance-model.js";
+import { kernelExpansion } from "../gp/expansion.js";
 import { type Pairs, remembered, type Sites, selectSites, sitesWhere } from "../gp/sites.js";
 import {
   addEntries,
@@ -17,8 +18,8 @@ import {
   times,
   zeros,
 } from "../linalg/index.js";
-import { type KernelMaker, latentTerms, type Term } from "./latent.js";
-import type { Layout } from "./layout.js";
+import { latentTerms, type Term } from "./latent.js";
+import { type Coupling, Layout } from "./layout.js";
 import { normalise, type Reparametrised } from "./normalised.js";
 import { placesOf } from "./places.js";
 
@@ -67,17 +68,12 @@ export class Coupled implements TrainableCovariance {
   readonly smoothed: boolean;
   readonly #change: Reparametrised;
 
-  constructor(
-    layout: Layout,
-    outputs: readonly number[],
-    parameters: Float64Array,
-    makeKernel: KernelMaker,
-  ) {
-    this.parameterCount = layout.count;
-    this.smoothed = layout.smoothed;
+  constructor(layout: Layout, outputs: readonly number[], parameters: Float64Array) {
+    this.parameterCount = layout.parameters.length;
+    this.smoothed = layout.smoothedInputs.length > 0;
     this.#change = normalise(layout, parameters);
     this.#latents = Array.from(range(0, layout.coupling.latents), (latent) =>
-      latentTerms(layout, outputs, latent, this.#change.parameters, makeKernel),
+      latentTerms(layout, outputs, latent, this.#change.parameters),
     );
   }
 
@@ -204,4 +200,14 @@ export class Coupled implements TrainableCovariance {
     }
     this.#change.chain(total, into);
   }
+}
+
+/** Couples outputs through latent processes, with a model of one output for each latent kernel. */
+export function coupledModel(
+  coupling: Coupling,
+  outputs: readonly number[],
+  kernels: readonly CovarianceModel[],
+): CovarianceModel {
+  const layout = new Layout(coupling, outputs.length, kernels);
+  return { parameters: layout.parameters, at: (values) => new Coupled(layout, outputs, values) };
 }

@@ -59,7 +59,7 @@ export function* fillGaps(sheets: readonly Sheet[], rank: number): Work<Filling[
   const within = sheets.map((): Filling["within"] => () => undefined);
   const variances = sheets.map(() => Number.POSITIVE_INFINITY);
 
-  function* refill(sheet: Sheet, index: number, done: number): Work<boolean> {
+  function* refill(sheet: Sheet, index: number): Work<boolean> {
     const donors = sheets.flatMap(({ has }, other) =>
       other !== index && sheet.has.every((own, j) => has[j] || !own)
         ? {
@@ -72,7 +72,7 @@ export function* fillGaps(sheets: readonly Sheet[], rank: number): Work<Filling[
     );
     const axes: Axes[] = [];
     for (let fold = 0; fold < FOLDS; fold++) {
-      yield done;
+      yield;
       const others =
         sheet.rows.length > 1 ? withoutFold(filled[index], fold, FOLDS) : filled[index];
       axes.push(principalAxes([others, ...donors], rank));
@@ -101,7 +101,7 @@ export function* fillGaps(sheets: readonly Sheet[], rank: number): Work<Filling[
   for (let round = 0, goOn = true; goOn && round < MOST_ROUNDS; round++) {
     goOn = false;
     for (const [index, sheet] of sheets.entries()) {
-      if (sheet.hasGaps && (yield* refill(sheet, index, round / MOST_ROUNDS))) goOn = true;
+      if (sheet.hasGaps && (yield* refill(sheet, index))) goOn = true;
     }
   }
   const across = sheets.map((_, index) => borrow(sheets, filled, index, rank));

@@ -1,6 +1,6 @@
 import { LEAST_VARIANCE } from "../gp/conditioned.js";
-import type { Covariance } from "../gp/covariance.js";
-import { combine, type Expansion, evaluate } from "../gp/expansion.js";
+import type { Covariance, Expansion } from "../gp/covariance.js";
+import { combine, evaluate } from "../gp/expansion.js";
 import type { HeldOut, Posterior, Prior, Score } from "../gp/inference.js";
 import { leaveRunsOut } from "../gp/leave-out.js";
 import type { Observations } from "../gp/observations.js";

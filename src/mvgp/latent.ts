@@ -1,10 +1,8 @@
 import type { TrainableCovariance } from "../gp/covariance.js";
+import { indicesOf } from "../gp/covariance-model.js";
 import { remembered } from "../gp/sites.js";
-import { dot, range, vector } from "../linalg/index.js";
+import { dot, range, sum, take, vector } from "../linalg/index.js";
 import { type Layout, latentOutput } from "./layout.js";
-
-/** Builds a latent kernel's single-output covariance from its log variance and log length scales. */
-export type KernelMaker = (parameters: Float64Array, latent: number) => TrainableCovariance;
 
 /** How an output, or a latent process itself, is made from one kernel's processes. */
 interface View {
@@ -12,7 +10,7 @@ interface View {
   readonly position?: number;
   readonly scale: number;
   readonly loadings: Float64Array;
-  /** e = (smoothing width / length scale)², by input. */
+  /** e = (smoothing width / length scale)², by smoothed input. */
   readonly blur: Float64Array;
 }
 
@@ -35,16 +33,20 @@ export function latentTerms(
   outputs: readonly number[],
   latent: number,
   parameters: Float64Array,
-  makeKernel: KernelMaker,
 ): (a: number, b: number) => Term | undefined {
-  const { dimensions, coupling, smoothed } = layout;
+  const { coupling, smoothedInputs } = layout;
+  const model = layout.kernels[latent];
+  const [variances, lengths] = [
+    indicesOf(model.parameters, "variance"),
+    indicesOf(model.parameters, "length"),
+  ];
   const views = new Map<number, View>();
   for (const process of range(0, coupling.rank)) {
     const loadings = vector(coupling.rank, (k) => Number(k === process));
     views.set(latentOutput(coupling, latent, process), {
       scale: 1,
       loadings,
-      blur: new Float64Array(dimensions),
+      blur: new Float64Array(smoothedInputs.length),
     });
   }
   for (const [position, output] of outputs.entries()) {
@@ -53,23 +55,23 @@ export function latentTerms(
       coupling.rank,
       (k) => scale * parameters[layout.loading(latent, position, k)],
     );
-    const blur = vector(dimensions, (axis) =>
-      smoothed ? Math.exp(2 * parameters[layout.width(latent, position, axis)]) : 0,
+    const blur = vector(smoothedInputs.length, (axis) =>
+      Math.exp(2 * parameters[layout.smoothing(latent, position, axis)]),
     );
     views.set(output, { position, scale, loadings, blur });
   }
   const start = layout.kernel(latent);
-  const own = parameters.subarray(start, start + 1 + dimensions);
-  const unsmoothed = makeKernel(own, latent);
+  const own = parameters.subarray(start, start + model.parameters.length);
+  const unsmoothed = model.at(own);
 
   const termOf = (a: View, b: View): Term => {
     const weight = dot(a.loadings, b.loadings);
     const spread = a.blur.map((e, axis) => 1 + e + b.blur[axis]);
     const blurred = own.slice();
     for (const [axis, total] of spread.entries()) {
-      blurred[0] +=
+      blurred[variances[0]] +=
         Math.log((1 + 2 * a.blur[axis]) * (1 + 2 * b.blur[axis])) / 4 - Math.log(total) / 2;
-      blurred[1 + axis] += Math.log(total) / 2;
+      blurred[lengths[axis]] += Math.log(total) / 2;
     }
     const chainSide = (
       { position, scale, blur }: View,
@@ -79,18 +81,18 @@ export function latentTerms(
     ): void => {
       if (position === undefined) return;
       // A kernel is proportional to its variance, so this is also the sum itself.
-      const total = byKernel[0];
+      const total = sum(take(byKernel, variances));
       into[layout.variance(position)] += (weight * total) / 2;
       for (const [k, loading] of other.loadings.entries())
         into[layout.loading(latent, position, k)] += scale * loading * total;
-      for (const [axis, e] of smoothed ? blur.entries() : []) {
-        const byBlur = total / (1 + 2 * e) + (byKernel[1 + axis] - total) / spread[axis];
-        into[layout.width(latent, position, axis)] += weight * e * byBlur;
+      for (const [axis, e] of blur.entries()) {
+        const byBlur = total / (1 + 2 * e) + (byKernel[lengths[axis]] - total) / spread[axis];
+        into[layout.smoothing(latent, position, axis)] += weight * e * byBlur;
       }
     };
     return {
       weight,
-      kernel: smoothed ? makeKernel(blurred, latent) : unsmoothed,
+      kernel: spread.length > 0 ? model.at(blurred) : unsmoothed,
       chain: (byKernel, into) => {
         for (const [k, slope] of byKernel.entries()) into[start + k] += weight * slope;
         chainSide(a, b, byKernel, into);

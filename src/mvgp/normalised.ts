@@ -11,11 +11,14 @@ export interface Reparametrised {
 /** Divides each output's variance by N = Σ σ² a², over kernels and loadings, if the coupling is normalised. */
 export function normalise(layout: Layout, given: Float64Array): Reparametrised {
   const { latents, rank, normalised } = layout.coupling;
-  const parameters = given.slice(0, layout.count);
+  const parameters = given.slice(0, layout.parameters.length);
   const outputs = Array.from(range(0, normalised ? layout.outputs : 0), (position) => {
     const terms = Array.from(range(0, latents * rank), (k) => {
       const latent = Math.floor(k / rank);
-      return { kernel: layout.kernel(latent), loading: layout.loading(latent, position, k % rank) };
+      return {
+        kernel: layout.kernelVariance(latent),
+        loading: layout.loading(latent, position, k % rank),
+      };
     });
     const total = sum(
       vector(terms.length, (k) => Math.exp(given[terms[k].kernel]) * given[terms[k].loading] ** 2),

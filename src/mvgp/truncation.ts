@@ -24,7 +24,7 @@ export function* foldAxes(fillings: readonly Filling[], rank: number): Work<Axes
   const folds: Axes[] = [];
   const isLone = fillings.every(({ rows }) => rows.length === 1);
   for (let fold = 0; fold < FOLDS; fold++) {
-    yield fold / FOLDS;
+    yield;
     const kept = isLone ? fillings : fillings.map((group) => withoutFold(group, fold, FOLDS));
     folds.push(principalAxes(kept, rank));
   }

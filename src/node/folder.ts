@@ -1,7 +1,7 @@
 import { stat } from "node:fs/promises";
 import { basename, join } from "node:path";
 import { AerokrigError } from "../errors.js";
-import { FORMAT } from "../surrogate/file/encode.js";
+import { FORMAT } from "../model/file.js";
 import { decodeTable } from "../table/decode.js";
 import { invalidData } from "../table/messages.js";
 import { listNames } from "../table/names.js";

@@ -1,6 +1,6 @@
 import { AerokrigError } from "../errors.js";
-import { loadModel } from "../surrogate/load.js";
-import type { Model } from "../surrogate/model-types.js";
+import { loadModel } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
 import { readBytes, writeAtomically } from "./files.js";
 
 /** Reads a JSON file. `refuse` makes the error for text that is not JSON. */

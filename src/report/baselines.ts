@@ -1,11 +1,11 @@
 import { AerokrigError } from "../errors.js";
-import { fitWith } from "../surrogate/fit.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import { slopeName } from "../surrogate/names.js";
-import type { FitOptions } from "../surrogate/options.js";
-import type { Scores } from "../surrogate/validation/scoring.js";
-import { storedRows } from "../surrogate/validation/stored-rows.js";
+import { fitWith } from "../fit/fit.js";
+import type { FitOptions } from "../fit/options.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import type { Scores } from "../model/validation/scoring.js";
+import { storedRows } from "../model/validation/stored-rows.js";
+import { slopeName } from "../table/spelling.js";
 import type { TableInput } from "../table/table.js";
 
 /** The scores of simpler models, refitted from the top level's rows as the model keeps them. */
@@ -62,23 +62,16 @@ export async function fitBaselines(
       control.onProgress?.({ fraction: (k + fraction) / wanted.length, stage });
     const carried = Object.fromEntries(Object.entries(options).filter(([key]) => CARRIED.has(key)));
     try {
-      scores.push(
-        (
-          await fitWith(
-            table,
-            {
-              ...carried,
-              inputs,
-              outputs,
-              log,
-              gradients,
-              signal: control.signal,
-              onProgress,
-            },
-            {},
-          )
-        ).validate(test).outputs,
-      );
+      const own = {
+        ...carried,
+        inputs,
+        outputs,
+        log,
+        gradients,
+        signal: control.signal,
+        onProgress,
+      };
+      scores.push((await fitWith(table, own)).validate(test).outputs);
     } catch (error) {
       // Too little may be left to fit or to score, and the verdict then says that nothing was measured.
       if (!(error instanceof AerokrigError)) throw error;

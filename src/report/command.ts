@@ -1,4 +1,4 @@
-import type { ModelRecord } from "../surrogate/record.js";
+import type { ModelRecord } from "../model/record.js";
 
 /** One word for a POSIX shell. */
 function quote(word: string): string {

@@ -1,12 +1,12 @@
 import { VALUE } from "../gp/sites.js";
 import { standardDeviation } from "../linalg/index.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import type { Compared } from "../surrogate/validation/compared.js";
-import { type Scores, score } from "../surrogate/validation/scoring.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import type { Compared } from "../model/validation/compared.js";
+import { type Scores, score } from "../model/validation/scoring.js";
 import type { TableInput } from "../table/table.js";
 import type { Baselines } from "./baselines.js";
-import { pinned, type Trial, trialOf } from "./subject.js";
+import { type Assessment, assessmentOf, pinned } from "./subject.js";
 import { type Judgement, judgeAccuracy, judgeIntervals } from "./verdict.js";
 
 /** How one output fared. */
@@ -22,7 +22,7 @@ export interface Finding {
 export interface Findings {
   readonly model: Model;
   readonly test: TableInput | undefined;
-  readonly trial: Trial | undefined;
+  readonly assessment: Assessment | undefined;
   /** Of the outputs that could be scored. */
   readonly outputs: readonly Finding[];
   /** The outputs that get figures of their own. */
@@ -40,9 +40,9 @@ export function gatherFindings(
   const test = given === undefined ? undefined : pinned(model, given);
   const canLeaveOut = assemblyOf(model)
     .levels.at(-1)
-    ?.parts.every(({ record }) => new Set(record.sample.run).size > 1);
-  const trial = test || canLeaveOut ? trialOf(model, test) : undefined;
-  const outputs = (trial?.columns ?? [])
+    ?.outputGroups.every(({ record }) => new Set(record.sample.run).size > 1);
+  const assessment = test || canLeaveOut ? assessmentOf(model, test) : undefined;
+  const outputs = (assessment?.columns ?? [])
     .filter(({ derivative }) => derivative === VALUE)
     .map((compared): Finding => {
       const { errors, sd, truth } = compared;
@@ -67,5 +67,5 @@ export function gatherFindings(
     model.outputs.length > MOST_FEATURED
       ? [...new Set([pool[0], pool[pool.length >> 1], pool[pool.length - 1]])]
       : model.outputs;
-  return { model, test, trial, outputs, featured };
+  return { model, test, assessment, outputs, featured };
 }

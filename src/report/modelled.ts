@@ -1,6 +1,6 @@
-import type { Assembly } from "../surrogate/assemble.js";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
+import type { Assembly } from "../model/assemble.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
 import { indexIn } from "./subject.js";
 
 /** An output that has a process of its own: one of the user's, or a principal component. */

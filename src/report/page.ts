@@ -1,14 +1,8 @@
 import * as z from "zod";
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import {
-  callback,
-  expecting,
-  type FitOptions,
-  type Progress,
-  readOptions,
-  SIGNAL,
-} from "../surrogate/options.js";
+import type { FitOptions, Progress } from "../fit/options.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { callback, expecting, readOptions, SIGNAL } from "../options.js";
 import type { TableInput } from "../table/table.js";
 import { fitBaselines } from "./baselines.js";
 import { EXPLORER_STYLE } from "./explorer-style.js";
@@ -62,7 +56,7 @@ export async function modelReport(
   const found = gatherFindings(model, test);
   const findings: Findings = {
     ...found,
-    baselines: found.trial ? await fitBaselines(model, test, control) : {},
+    baselines: found.assessment ? await fitBaselines(model, test, control) : {},
   };
   const explorer = html`<div id="explorer" data-first="${findings.featured[0]}"></div><script type="application/json" id="model">${embedded(model)}</script>`;
   return page(title ?? defaultTitle(model), describeModel(model), [

@@ -1,14 +1,14 @@
+import type { Nearest } from "../design/best.js";
 import { judge, tablesOf } from "../design/evidence.js";
 import { isFeasible } from "../design/goal.js";
 import { type Problem, poseProblem } from "../design/problem.js";
-import type { Nearest } from "../design/standing.js";
 import type { OpenStudy } from "../design/study.js";
 import { STUDY, type StudyOptions } from "../design/study-options.js";
 import type { Evaluation } from "../design/trials.js";
 import { acceptFault } from "../errors.js";
 import { VALUE } from "../gp/sites.js";
-import type { Model } from "../surrogate/model-types.js";
-import { readOptions } from "../surrogate/options.js";
+import type { Model } from "../model/model-types.js";
+import { readOptions } from "../options.js";
 import { axis, type Figure, figure, levelColour, PALETTE } from "./figure.js";
 import { type Html, html, plot, table } from "./html.js";
 import { modelReport, page, type ReportOptions, type Section } from "./page.js";

@@ -1,10 +1,10 @@
 import { AerokrigError } from "../errors.js";
 import { remembered, VALUE } from "../gp/sites.js";
-import { type Assembly, outputsOf } from "../surrogate/assemble.js";
-import { assemblyOf, openTable } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import type { Compared } from "../surrogate/validation/compared.js";
-import { compareLeftOut, compareWithTest } from "../surrogate/validation/comparisons.js";
+import { type Assembly, outputsOf } from "../model/assemble.js";
+import { assemblyOf, openTable } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import type { Compared } from "../model/validation/compared.js";
+import { compareLeftOut, compareWithTest } from "../model/validation/comparisons.js";
 import type { Columns } from "../table/columns.js";
 import { listNames } from "../table/names.js";
 import { describeLine, type SourceFile } from "../table/provenance.js";
@@ -34,61 +34,62 @@ export function indexIn(names: readonly string[], name: string | undefined, noun
 }
 
 /** Predictions beside true values, and where those came from. */
-export interface Trial {
+export interface Assessment {
   readonly columns: readonly Compared[];
   /** Such as `high.csv, line 14`. */
   place(line: number): string;
 }
 
-export function placeIn(files: readonly SourceFile[]): Trial["place"] {
+export function placeIn(files: readonly SourceFile[]): Assessment["place"] {
   const short = files.map((file) => ({ ...file, name: shortName(file.name) }));
   return (line) => describeLine(short, line);
 }
 
 /** A level's own rows, each left out in turn. */
-export function leftOut(model: Assembly, level: number): Trial {
+export function leftOut(model: Assembly, level: number): Assessment {
   return {
     columns: compareLeftOut(model, level),
     place: placeIn(model.record.levels[level].files),
   };
 }
 
-const topLeftOut: (model: Assembly) => Trial = remembered((model: Assembly) =>
+const topLeftOut: (model: Assembly) => Assessment = remembered((model: Assembly) =>
   leftOut(model, model.levels.length - 1),
 );
 
-/** A report draws many figures from one trial. A user's table may change between calls, so only these are reused. */
-const held = new WeakMap<object, Trial>();
+/** A report draws many figures from one assessment. A user's table may change between calls, so only these are reused. */
+const held = new WeakMap<object, Assessment>();
 
-export function trialOf(model: Model, test: TableInput | undefined): Trial {
+export function assessmentOf(model: Model, test: TableInput | undefined): Assessment {
   if (test === undefined) return topLeftOut(assemblyOf(model));
   return (
-    held.get(test) ?? testTrial(model, openTable(assemblyOf(model).record, test, "the test table"))
+    held.get(test) ??
+    testAssessment(model, openTable(assemblyOf(model).record, test, "the test table"))
   );
 }
 
-function testTrial(model: Model, table: Columns): Trial {
+function testAssessment(model: Model, table: Columns): Assessment {
   return { columns: compareWithTest(assemblyOf(model), table), place: placeIn(table.files) };
 }
 
-/** A private copy of a test table, whose trial on this model is worked out only once. */
+/** A private copy of a test table, whose assessment on this model is worked out only once. */
 export function pinned(model: Model, test: TableInput): TableInput {
   const copy = Array.isArray(test) ? [...test] : { ...test };
-  held.set(copy, trialOf(model, test));
+  held.set(copy, assessmentOf(model, test));
   return copy;
 }
 
-/** One output's values in a trial. */
+/** One output's values in an assessment. */
 export function comparedValues(
   model: Model,
   { output, test }: AccuracyOptions,
-): Compared & { name: string; trial: Trial } {
+): Compared & { name: string; assessment: Assessment } {
   const outputs = outputsOf(assemblyOf(model).record);
-  const [index, trial] = [indexIn(outputs, output, "output"), trialOf(model, test)];
-  const found = trial.columns.find(
+  const [index, assessment] = [indexIn(outputs, output, "output"), assessmentOf(model, test)];
+  const found = assessment.columns.find(
     (column) => column.output === index && column.derivative === VALUE,
   );
-  if (found) return { ...found, name: outputs[index], trial };
+  if (found) return { ...found, name: outputs[index], assessment };
   throw new AerokrigError(
     "invalid-data",
     `There are no true values of "${outputs[index]}" to compare with. Give a test table that has some.`,

@@ -1,6 +1,6 @@
-import { assemblyOf } from "../surrogate/model.js";
-import type { Model } from "../surrogate/model-types.js";
-import type { Scores } from "../surrogate/validation/scoring.js";
+import { assemblyOf } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import type { Scores } from "../model/validation/scoring.js";
 import type { Baselines } from "./baselines.js";
 import { count, figures, percent } from "./text.js";
 

@@ -23,9 +23,9 @@ export class ColumnReader {
   private readonly values: Float64Array;
   private fault?: Fault;
   private grouped = false;
-  private readonly firstDoubtful: Partial<Record<Mark, Cell>> = {};
-  /** For each row, the character code of its doubtful mark, or 0. */
-  private doubts?: Uint8Array;
+  private readonly firstAmbiguous: Partial<Record<Mark, Cell>> = {};
+  /** For each row, the character code of its ambiguous mark, or 0. */
+  private ambiguities?: Uint8Array;
 
   /** @param earlier - The reader of the rows above, whose findings hold here too. */
   constructor(capacity: number, earlier?: ColumnReader) {
@@ -53,7 +53,7 @@ export class ColumnReader {
   }
 
   /**
-   * Settles the doubtful cells and gives the column.
+   * Settles the ambiguous cells and gives the column.
    *
    * @param fileMark - The decimal mark that the rest of the file points to, if it points to one.
    */
@@ -61,12 +61,12 @@ export class ColumnReader {
     const values = this.values.subarray(0, rowCount);
     const decimalMark = this.mark ?? fileMark;
     for (const mark of [".", ","] as const) {
-      const cell = this.firstDoubtful[mark];
+      const cell = this.firstAmbiguous[mark];
       // Rows further down must agree with how these were read.
       if (cell) this.mark = decimalMark;
       if (!cell || mark === decimalMark) continue;
       if (this.grouped) {
-        this.doubts?.forEach((code, row) => {
+        this.ambiguities?.forEach((code, row) => {
           if (code === mark.charCodeAt(0)) values[row] = Math.round(values[row] * 1000);
         });
       } else {
@@ -76,12 +76,12 @@ export class ColumnReader {
     return { values, fault: this.fault };
   }
 
-  private noteMark(cell: Cell, { mark, doubtful, grouped }: Numeral): void {
+  private noteMark(cell: Cell, { mark, ambiguous, grouped }: Numeral): void {
     if (!mark) return;
-    if (doubtful) {
-      this.firstDoubtful[mark] ??= cell;
-      this.doubts ??= new Uint8Array(this.values.length);
-      this.doubts[cell.row] = mark.charCodeAt(0);
+    if (ambiguous) {
+      this.firstAmbiguous[mark] ??= cell;
+      this.ambiguities ??= new Uint8Array(this.values.length);
+      this.ambiguities[cell.row] = mark.charCodeAt(0);
     } else if (this.mark !== otherMark(mark)) {
       this.mark = mark;
       this.grouped ||= grouped === true;

@@ -194,8 +194,8 @@ function missingColumn(
   names: readonly string[],
   index: NameIndex,
 ): AerokrigError {
-  const doubt = explainMiss(name, index);
-  if (doubt) return new AerokrigError("missing-column", `${label}: ${doubt}`);
+  const ambiguity = explainMiss(name, index);
+  if (ambiguity) return new AerokrigError("missing-column", `${label}: ${ambiguity}`);
   const near = nearMiss(name, names);
   const suggestion = near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
   const listing = names.length > 0 ? `The columns are ${listNames(names)}.` : "The table is empty.";

@@ -11,7 +11,7 @@ export interface Layout {
 }
 
 /** What the start of a file looks like under one delimiter. */
-interface Trial {
+interface Attempt {
   readonly delimiter: Delimiter;
   readonly records: readonly TextRecord[];
   readonly header?: Header;
@@ -56,7 +56,7 @@ export function detectLayout(file: TextFile): Layout {
   );
 }
 
-function tryDelimiter(head: readonly Line[], delimiter: Delimiter): Trial {
+function tryDelimiter(head: readonly Line[], delimiter: Delimiter): Attempt {
   const records = [...splitRecords(head.values(), delimiter)];
   const header = findHeader(records, delimiter);
   let fitting = 0;
@@ -88,7 +88,7 @@ function plausibility({ names, record }: Header, delimiter: Delimiter): number {
   return names.length === 1 ? 0 : 0.5;
 }
 
-function beats(challenger: Trial, holder: Trial): boolean {
+function beats(challenger: Attempt, holder: Attempt): boolean {
   const decisive = challenger.score.findIndex((value, index) => value !== holder.score[index]);
   return decisive >= 0 && challenger.score[decisive] > holder.score[decisive];
 }

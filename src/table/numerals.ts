@@ -8,7 +8,7 @@ export interface Numeral {
   /** The decimal mark that the spelling shows or implies, if any. */
   readonly mark?: Mark;
   /** `1,234` or `1.234`: `value` takes the mark as decimal, but it might group thousands. */
-  readonly doubtful?: boolean;
+  readonly ambiguous?: boolean;
   /** `1,234,567` or `1.234,5`: thousands are certainly grouped. */
   readonly grouped?: boolean;
 }
@@ -19,7 +19,7 @@ export const PLAIN_NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const DECIMAL = /^([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+))(?:[edq]([+-]?\d+))?$/i;
 /** Fortran drops the letter when the exponent needs three digits: `1.0-103`. */
 const BARE_EXPONENT = /^([+-]?\d*[.,]\d+)([+-]\d{3})$/;
-const DOUBTFUL = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const AMBIGUOUS = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED =
   /^([+-]?[1-9]\d{0,2}([.,'’\u00a0\u2009\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 const MISSING =
@@ -37,7 +37,7 @@ export function readNumeral(cell: string): Numeral | undefined {
     const pointed = digits.replace(",", ".");
     const value = Number(exponent === undefined ? pointed : `${pointed}e${exponent}`);
     if (!pointed.includes(".")) return { value };
-    return { value, mark: pointed === digits ? "." : ",", doubtful: DOUBTFUL.test(text) };
+    return { value, mark: pointed === digits ? "." : ",", ambiguous: AMBIGUOUS.test(text) };
   }
   const grouped = GROUPED.exec(text);
   if (grouped) {

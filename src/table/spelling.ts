@@ -127,3 +127,13 @@ export class NameIndex {
     return this.groups.get(foldName(wanted)) ?? [];
   }
 }
+
+/** The column of an output's standard deviation. */
+export function sdName(output: string): string {
+  return `${output}_sd`;
+}
+
+/** The column of a derivative. */
+export function slopeName(output: string, input: string): string {
+  return `d${output}/d${input}`;
+}

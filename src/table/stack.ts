@@ -24,7 +24,7 @@ export function stackTables(tables: readonly Table[], label: string): Table {
 
   const columns = new Map<string, { name: string; values: Float64Array; fault?: Fault }>();
   /** By folded name: a doubt about one spelling is a fault of all that it might stand for. */
-  const doubts = new Map<string, Fault>();
+  const ambiguities = new Map<string, Fault>();
   let start = 0;
   for (const [index, part] of parts.entries()) {
     const filled = new Set<string>();
@@ -42,7 +42,7 @@ export function stackTables(tables: readonly Table[], label: string): Table {
         const cause = unclear
           ? `this file's column ${quoted(name)} is ambiguous, since ${listNames(spelling.rivalsOf(name))} are different columns in the folder. Spell it exactly.`
           : `this file has a second column of that name, ${quoted(name)}. Keep one.`;
-        doubts.set(foldName(name), { row: start, cause });
+        ambiguities.set(foldName(name), { row: start, cause });
       }
       filled.add(key);
     }
@@ -54,7 +54,7 @@ export function stackTables(tables: readonly Table[], label: string): Table {
       provenance.set(values, {
         file: label,
         ...numbering,
-        fault: doubts.get(foldName(name)) ?? fault,
+        fault: ambiguities.get(foldName(name)) ?? fault,
       });
       return [name, values];
     }),

@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { Learner, trainedRows } from "../../src/design/learner.js";
 import { poseProblem } from "../../src/design/problem.js";
 import { STUDY } from "../../src/design/study-options.js";
-import { readOptions } from "../../src/surrogate/options.js";
+import { readOptions } from "../../src/options.js";
 import { latinHypercube, tabulate, waves } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
 

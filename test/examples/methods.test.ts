@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { FAMILIES, fitPanel, type Panel } from "../../examples/methods/panels.js";
 import { evenly, SPAN, VIEW } from "../../examples/methods/problem.js";
 import { mean } from "../../src/linalg/index.js";
-import { METHODS } from "../../src/surrogate/method-names.js";
+import { METHODS } from "../../src/model/method-names.js";
 
 const PANELS = Object.values(FAMILIES).flat();
 const fitted = (name: string) => fitPanel(PANELS.find(({ method }) => method === name) as Panel);

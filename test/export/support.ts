@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { afterAll, expect } from "vitest";
 import { exportModel, loadModel, type Model } from "../../src/index.js";
-import { assemblyOf } from "../../src/surrogate/model.js";
-import { hull } from "../../src/surrogate/scaling.js";
+import { assemblyOf } from "../../src/model/model.js";
+import { hull } from "../../src/table/scaling.js";
 import { latinHypercube } from "../support/functions.js";
 
 const VENV = fileURLToPath(new URL("../../.venv/bin/python", import.meta.url));

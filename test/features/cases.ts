@@ -1,13 +1,34 @@
 import { Random } from "../../src/linalg/index.js";
 import { latinHypercube, tabulate, withSlopes } from "../support/functions.js";
 
-/** Every combination of the four features, for one method. */
-export const cellsOf = (method) =>
-  ["values", "full gradients", "partial gradients"].flatMap((data) =>
-    ["one output", "icm", "lmc", "convolved"].flatMap((coupling) =>
-      [1, 2, 3].map((levels) => ({ method, data, coupling, levels })),
+export const FEATURES = {
+  method: ["exact", "fitc", "vfe"],
+  data: ["values", "full gradients", "partial gradients"],
+  coupling: ["one output", "icm", "lmc", "convolved"],
+  levels: [1, 2, 3],
+};
+
+/** Every combination of the four features. */
+export const CELLS = FEATURES.method.flatMap((method) =>
+  FEATURES.data.flatMap((data) =>
+    FEATURES.coupling.flatMap((coupling) =>
+      FEATURES.levels.map((levels) => ({ method, data, coupling, levels })),
     ),
+  ),
+);
+
+/** The fewest cells in which every two features meet in every way: two orthogonal Latin squares. */
+export const PAIRWISE = CELLS.filter(({ method, data, coupling, levels }) => {
+  const [row, column] = [FEATURES.data.indexOf(data), FEATURES.coupling.indexOf(coupling)];
+  return (
+    method === FEATURES.method[(row + column) % 3] &&
+    levels === FEATURES.levels[(row + 2 * column) % 3]
   );
+});
+
+/** A method's cells that are not among the pairwise ones. */
+export const otherCellsOf = (method) =>
+  CELLS.filter((cell) => cell.method === method && !PAIRWISE.includes(cell));
 
 const inputs = ["x0", "x1"];
 const ROWS = [16, 12, 11];

@@ -3,7 +3,7 @@ import { fit, type Model } from "../../src/index.js";
 import { conforms } from "../support/conformance.js";
 import { latinHypercube, tabulate } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
-import { caseOf, cellsOf, FIXED } from "./cases.js";
+import { caseOf, FIXED } from "./cases.js";
 import { columnsOf, referenceLevels } from "./reference.js";
 
 const TOLERANCE = 1e-8;
@@ -60,9 +60,9 @@ function expectReference(model, tables, options) {
   }
 }
 
-/** The tests of every cell of one method. */
-export function testCells(method) {
-  const named = cellsOf(method).map((cell) => [Object.values(cell).join(", "), cell] as const);
+/** The tests of some cells. */
+export function testCells(cells) {
+  const named = cells.map((cell) => [Object.values(cell).join(", "), cell] as const);
   describe.each(named)("%s level(s)", (_name, cell) => {
     const { tables, options } = caseOf(cell);
     const fitted = conforms(tables, options);

@@ -57,7 +57,7 @@ function inducingSitesOf({ inducing }, inputScales): Site[] {
  * the lower level's mean, a constant and a tilt, and the covariance gains ρ Σ_lower ρ.
  */
 function priorOf(file, level, sites: Site[], lower: Gaussian | undefined) {
-  const { scales, parts } = file.levels[level];
+  const { scales, parts: groups } = file.levels[level];
   const mean = Matrix.columnVector(
     sites.map(({ output, derivative }) =>
       output >= 0 && derivative === VALUE ? scales[output].offset : 0,
@@ -66,7 +66,7 @@ function priorOf(file, level, sites: Site[], lower: Gaussian | undefined) {
   // Each column is a known function times the standard deviation of its coefficient.
   const features: number[][] = [];
   const carried = sites.map(() => 0);
-  for (const { output, tilt, link } of parts[0].plans) {
+  for (const { output, tilt, link } of groups[0].plans) {
     const { scale } = scales[output];
     const addTerm = (shape, priorMean, priorSd) => {
       const column = sites.map((site, i) => (site.output === output ? shape(site, i) : 0));
@@ -170,9 +170,9 @@ function average(members: Gaussian[], weights: number[]): Gaussian {
  */
 export function referenceLevels(tables, options, file, queries: Site[]) {
   const levels = tables.map((table, level) => {
-    const [part] = file.levels[level].parts;
+    const [group] = file.levels[level].parts;
     const data = observationsOf(table, options);
-    return { part, data, inducing: inducingSitesOf(part, file.inputScales) };
+    return { group, data, inducing: inducingSitesOf(group, file.inputScales) };
   });
   // A level's posterior is needed at the sites of all the levels above, and last at the queries.
   let sites: Site[] = [
@@ -180,17 +180,17 @@ export function referenceLevels(tables, options, file, queries: Site[]) {
     ...queries,
   ];
   let lower: Gaussian | undefined;
-  return levels.map(({ part, data, inducing }, level) => {
+  return levels.map(({ group, data, inducing }, level) => {
     const prior = priorOf(file, level, sites, lower);
     const posteriorAt = ({ parameters }) => {
-      const kernel = kernelOf(options, part.coupling, parameters, file.levels[level].scales);
+      const kernel = kernelOf(options, group.coupling, parameters, file.levels[level].scales);
       const method = options.method[level];
       return condition(method, prior, prior.covariance(kernel), data, inducing.length);
     };
-    const { logLikelihood, residualCovariance } = posteriorAt(part.best);
+    const { logLikelihood, residualCovariance } = posteriorAt(group.best);
     lower = average(
-      part.members.map(posteriorAt),
-      part.members.map(({ weight }) => weight),
+      group.members.map(posteriorAt),
+      group.members.map(({ weight }) => weight),
     );
     sites = sites.slice(data.length + inducing.length);
     const last = span(sites.length - queries.length, queries.length);

@@ -1,13 +1,13 @@
 import { Matrix as Dense } from "ml-matrix";
-import { expect, test } from "vitest";
-import { WithBias } from "../../src/gek/bias.js";
-import { WithDerivatives } from "../../src/gek/derivatives.js";
+import { test } from "vitest";
+import { biasModel } from "../../src/gek/bias.js";
+import { withDerivatives } from "../../src/gek/differentiable.js";
 import { Basis } from "../../src/gp/basis.js";
 import { variances } from "../../src/gp/covariance.js";
 import { exactGradient } from "../../src/gp/exact.js";
-import { KERNELS } from "../../src/gp/kernels.js";
 import { gridSites, selectSites, VALUE, valueAndSlopes } from "../../src/gp/sites.js";
-import { Stationary } from "../../src/gp/stationary.js";
+import { KERNEL_MODELS } from "../../src/gp/stationary.js";
+import { sumOf } from "../../src/gp/sum.js";
 import { complete } from "../../src/gp/work.js";
 import { keep, matrix, Random, range, row, scope } from "../../src/linalg/index.js";
 import { inducingGradient } from "../../src/sparse/inducing/gradient.js";
@@ -19,11 +19,12 @@ import { expectClose } from "../support/tolerance.js";
 const random = new Random(4);
 const plain = gridSites(matrix(6, 2, random.normals(12)), [0], valueAndSlopes(2));
 const reported = { ...plain, reportedAt: 1 };
-const columns = [0, 1].map((axis) => ({ output: 0, axis }));
+const columns = [0, 1].map((axis) => ({ output: 0, axis, name: `dy/dx${axis}`, size: 1 }));
 const start = [0.2, -0.1, 0.3, 0.4, -1, -2, -3, -2.5];
-const smooth = (x) =>
-  new WithDerivatives(new Stationary(KERNELS.gaussian, Float64Array.from(x.slice(0, 3))));
-const biased = (x) => new WithBias(smooth(x), 1, columns, 2, Float64Array.from(x.slice(3, 6)));
+const gaussian = withDerivatives(KERNEL_MODELS.gaussian(2));
+const smooth = (x) => gaussian.at(Float64Array.from(x.slice(0, 3)));
+const biased = (x) =>
+  sumOf(gaussian, biasModel(1, columns, 2)).at(Float64Array.from(x.slice(0, 6)));
 const fill = (covariance, a, b) =>
   scope(() => Dense.from1DArray(a.count, b.count, keep(covariance.between(a, b)).data));
 
@@ -47,7 +48,7 @@ test("reported derivatives gain a Matérn discrepancy, each column its own", () 
 
 test("predictions, and other levels' reports, do not feel it", () => {
   for (const sites of [plain, { ...plain, reportedAt: 2 }]) {
-    expect(fill(biased(start), sites, reported)).toEqual(fill(smooth(start), plain, plain));
+    expectClose(fill(biased(start), sites, reported), fill(smooth(start), plain, plain), 0);
   }
 });
 

@@ -20,10 +20,10 @@ import { expectClose } from "../support/tolerance.js";
 const lower = covarianceOf("matern52");
 const kernel = denseKernel("matern52", PARAMETERS.slice(0, 3));
 const sine = (x, derivative) => [Math.sin(x[0]), Math.cos(x[0]), 0][derivative + 1];
-const onOutput = (output, field) => ({ output, field });
+const onOutput = (output, weight, field) => ({ factor: { output, field }, weight });
 
 describe("an inherited covariance with ρ = 0.8 + 0.5 sin x", () => {
-  const inherited = new Inherited(lower, [onOutput(0, ONE), onOutput(0, sine)], [0.8, 0.5]);
+  const inherited = new Inherited(lower, [onOutput(0, 0.8, ONE), onOutput(0, 0.5, sine)]);
   const rho = denseFunction(([x]) => [0.8 + 0.5 * Math.sin(x), 0.5 * Math.cos(x), 0]);
 
   test.each(SITE_KINDS)("is ρ Σ ρ on %s", (kind) => {
@@ -56,7 +56,7 @@ describe("an inherited covariance with ρ = 0.8 + 0.5 sin x", () => {
 });
 
 test("each output has its own ρ, and one without any inherits nothing", () => {
-  const inherited = new Inherited(lower, [onOutput(0, ONE), onOutput(2, sine)], [2, -3]);
+  const inherited = new Inherited(lower, [onOutput(0, 2, ONE), onOutput(2, -3, sine)]);
   const rho = (sites) =>
     sites.map(
       ({ x, output, derivative }) => [2 * ONE(x, derivative), 0, -3 * sine(x, derivative)][output],

@@ -4,7 +4,8 @@ import { ExactPosterior } from "../../src/gp/exact.js";
 import { productExpansion } from "../../src/gp/expansion.js";
 import { polynomial } from "../../src/gp/field.js";
 import { Mixture } from "../../src/gp/mixture.js";
-import { Inherited, LevelCovariance } from "../../src/mf/inherited.js";
+import { SumCovariance } from "../../src/gp/sum.js";
+import { Inherited } from "../../src/mf/inherited.js";
 import {
   addCovariances,
   denseExact,
@@ -52,10 +53,13 @@ export function above(lower, rho: number[]) {
     })),
     ...trendTerms("constant"),
   ]);
-  const inherited = new Inherited(lower.posterior.covariance, factors, rho);
+  const inherited = new Inherited(
+    lower.posterior.covariance,
+    factors.map((factor, k) => ({ factor, weight: rho[k] })),
+  );
   const at = (parameters = PARAMETERS) => {
     const own = priorOf("gaussian", "constant", parameters);
-    return { ...own, basis, covariance: new LevelCovariance([inherited], own.covariance) };
+    return { ...own, basis, covariance: new SumCovariance([own.covariance], [inherited]) };
   };
 
   const own = densePriorOf("gaussian", "constant");

@@ -80,7 +80,7 @@ test("with ρ known, two noisy levels at different points give Kennedy and O'Hag
   const basis = new Basis([{ ...prior.basis.terms[0], priorSd: 0 }]);
   const posterior = new ExactPosterior({ ...prior, basis }, costly);
 
-  // One process over both levels, with output 1 standing for the cheap one.
+  // One process over both levels, with output 1 scores for the cheap one.
   const [shared, own] = ["matern52", "gaussian"].map((name) =>
     denseKernel(name, PARAMETERS.slice(0, 3)),
   );

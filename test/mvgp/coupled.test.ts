@@ -1,11 +1,10 @@
 import { Matrix as Dense, EigenvalueDecomposition } from "ml-matrix";
 import { describe, expect, test } from "vitest";
-import { WithDerivatives } from "../../src/gek/derivatives.js";
+import { withDerivatives } from "../../src/gek/differentiable.js";
 import { Basis } from "../../src/gp/basis.js";
 import { exactGradient } from "../../src/gp/exact.js";
-import { KERNELS } from "../../src/gp/kernels.js";
 import { gridSites, selectSites, sitesWhere, VALUE, valueAndSlopes } from "../../src/gp/sites.js";
-import { Stationary } from "../../src/gp/stationary.js";
+import { KERNEL_MODELS } from "../../src/gp/stationary.js";
 import { complete } from "../../src/gp/work.js";
 import { keep, matrix, Random, range, row, scope } from "../../src/linalg/index.js";
 import { Coupled } from "../../src/mvgp/coupled.js";
@@ -17,7 +16,7 @@ import { slopeOf } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
 
 const outputs = [0, 2, 3];
-const gaussian = (parameters) => new WithDerivatives(new Stationary(KERNELS.gaussian, parameters));
+const gaussian = withDerivatives(KERNEL_MODELS.gaussian(2));
 const fill = (covariance, a, b) =>
   scope(() => Dense.from1DArray(a.count, b.count, keep(covariance.between(a, b)).data));
 
@@ -28,10 +27,10 @@ describe.each([
   { kind: "convolved", latents: 2, rank: 1 },
 ] as const)("%j", (coupling) => {
   const random = new Random(coupling.rank);
-  const layout = new Layout(coupling, 3, 2);
-  const start = [...random.normals(layout.count).map((value) => 0.5 * value)];
+  const layout = new Layout(coupling, 3, Array(coupling.latents).fill(gaussian));
+  const start = [...random.normals(layout.parameters.length).map((value) => 0.5 * value)];
   const coupled = (x) =>
-    new Coupled(layout, outputs, Float64Array.from(x.slice(0, layout.count)), gaussian);
+    new Coupled(layout, outputs, Float64Array.from(x.slice(0, layout.parameters.length)));
   const grid = gridSites(matrix(5, 2, random.normals(10)), outputs, valueAndSlopes(2));
   const sites = selectSites(
     grid,
@@ -46,9 +45,11 @@ describe.each([
       for (let k = 0; k < coupling.rank; k++)
         term += start[layout.loading(latent, p, k)] * start[layout.loading(latent, q, k)];
       for (const axis of [0, 1]) {
-        const length = Math.exp(start[layout.length(latent, axis)]);
+        const length = Math.exp(start[layout.kernel(latent) + 1 + axis]);
         const width = (position) =>
-          layout.smoothed ? length * Math.exp(start[layout.width(latent, position, axis)]) : 0;
+          coupling.kind === "convolved"
+            ? length * Math.exp(start[layout.smoothing(latent, position, axis)])
+            : 0;
         const density = (gap, i, j) => {
           const variance = length ** 2 + width(i) ** 2 + width(j) ** 2;
           return Math.exp(-(gap * gap) / (2 * variance)) / Math.sqrt(variance);
@@ -115,7 +116,10 @@ describe.each([
       run: sites.point,
     };
     const evaluate = (x) => {
-      const noise = Float64Array.from(x.slice(layout.count, layout.count + 3), Math.exp);
+      const noise = Float64Array.from(
+        x.slice(layout.parameters.length, layout.parameters.length + 3),
+        Math.exp,
+      );
       const prior = { basis: new Basis([]), covariance: coupled(x), noise };
       if (method === "exact") return exactGradient(prior, data);
       const inducing = gridSites(

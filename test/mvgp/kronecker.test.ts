@@ -1,13 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { WithDerivatives } from "../../src/gek/derivatives.js";
+import { withDerivatives } from "../../src/gek/differentiable.js";
 import { Basis } from "../../src/gp/basis.js";
 import { ExactPosterior, exactGradient } from "../../src/gp/exact.js";
 import { evaluate, fieldExpansion } from "../../src/gp/expansion.js";
 import { polynomial } from "../../src/gp/field.js";
-import { KERNELS } from "../../src/gp/kernels.js";
 import { selectObservations } from "../../src/gp/observations.js";
 import { gridSites, valueAndSlopes } from "../../src/gp/sites.js";
-import { Stationary } from "../../src/gp/stationary.js";
+import { KERNEL_MODELS } from "../../src/gp/stationary.js";
 import { keep, matrix, Random, range, scope } from "../../src/linalg/index.js";
 import { Coupled } from "../../src/mvgp/coupled.js";
 import { kroneckerEvidence, kroneckerGradient } from "../../src/mvgp/kronecker.js";
@@ -42,12 +41,13 @@ describe.each([
   ["rank one, with no trend", 1, [-1, -3, -2], []],
   ["one output without noise", 3, [-800, -1, -20], trend],
 ])("%s", (_name, rank, logNoise, terms) => {
-  const layout = new Layout({ kind: "icm", latents: 1, rank }, 3, 2);
-  const x = [...random.normals(layout.count).map((value) => 0.6 * value), ...logNoise];
-  const matern = (own) => new WithDerivatives(new Stationary(KERNELS.matern52, own));
+  const layout = new Layout({ kind: "icm", latents: 1, rank }, 3, [
+    withDerivatives(KERNEL_MODELS.matern52(2)),
+  ]);
+  const x = [...random.normals(layout.parameters.length).map((value) => 0.6 * value), ...logNoise];
   const priorAt = (y) => ({
     basis: new Basis(terms),
-    covariance: new Coupled(layout, outputs, Float64Array.from(y.slice(0, -3)), matern),
+    covariance: new Coupled(layout, outputs, Float64Array.from(y.slice(0, -3))),
     noise: Float64Array.from(y.slice(-3), Math.exp),
   });
   const prior = priorAt(x);

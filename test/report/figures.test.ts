@@ -1,10 +1,10 @@
 import { beforeAll, describe, expect, test } from "vitest";
 import { fit, type Model } from "../../src/index.js";
+import { assemblyOf } from "../../src/model/model.js";
+import { storedRows } from "../../src/model/validation/stored-rows.js";
 import { repeatCommand } from "../../src/report/command.js";
 import * as report from "../../src/report/index.js";
 import { judgeIntervals } from "../../src/report/verdict.js";
-import { assemblyOf } from "../../src/surrogate/model.js";
-import { storedRows } from "../../src/surrogate/validation/stored-rows.js";
 import { latinHypercube, tabulate, waves, withSlopes } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
 

@@ -41,16 +41,18 @@ function convert(table, names, back = false) {
 /**
  * What every model must do, as tests in the enclosing `describe`. Inputs are x0, x1, … on the unit
  * box. `inOtherUnits` gives the options that must be restated when the units change. It gives a
- * function that, within a test, gives the model.
+ * function that, within a test, gives the model. `custom` replaces `fit`, for a kind of model that no
+ * file can hold.
  */
-export function conforms(tables, options, inOtherUnits = (_unitOf) => ({})) {
+export function conforms(tables, options, inOtherUnits = (_unitOf) => ({}), custom?) {
+  const train = custom ?? fit;
   const { inputs, outputs } = options;
   const points = tabulate(latinHypercube(7, inputs.length, 99), {});
   const everything = { gradients: true, sdGradients: true } as const;
   const levels = tables.map((_, level) => level);
   let model: Model;
   beforeAll(async () => {
-    model = await fit(tables, options);
+    model = await train(tables, options);
   });
 
   test("derivatives of the mean and its deviation match finite differences", () => {
@@ -118,7 +120,8 @@ export function conforms(tables, options, inOtherUnits = (_unitOf) => ({})) {
       );
   });
 
-  test("saving and loading changes nothing", async () => {
+  const saves = custom ? () => {} : test;
+  saves("saving and loading changes nothing", async () => {
     const text = JSON.stringify(model);
     const again = await loadModel(JSON.parse(text));
     for (const level of levels) {
@@ -133,7 +136,7 @@ export function conforms(tables, options, inOtherUnits = (_unitOf) => ({})) {
 
   test("a change of units changes nothing", async () => {
     const restated = { ...options, ...inOtherUnits((name) => unitOf(name, options)) };
-    const other = await fit(
+    const other = await train(
       tables.map((table) => convert(table, options)),
       restated,
     );

@@ -17,6 +17,17 @@ export const friedman = (x) =>
 /** A wavy function of two inputs, which no kernel fits to rounding from a few dozen points. */
 export const waves = ([a, b]) => Math.sin(5 * a) * Math.cos(3 * b) + 0.5 * a * b;
 
+/** Drag that rises as some power past a critical Mach number, which falls with lift. Lock's rule has the fourth. */
+export const dragRise =
+  (factor, power) =>
+  ([speed, lift]) =>
+    0.01 +
+    0.02 * lift ** 2 +
+    factor * Math.max(0, 0.3 + 0.6 * speed - (0.78 - 0.12 * lift)) ** power;
+
+/** Lift that breaks at 0.7. */
+export const stall = ([x]) => (x < 0.7 ? 2 * Math.sin(x) : 2 * Math.sin(0.7) - 3 * (x - 0.7));
+
 export function latinHypercube(count, dimensions, seed) {
   const random = new Random(seed);
   const axes = Array.from({ length: dimensions }, () =>

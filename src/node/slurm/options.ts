@@ -1,4 +1,4 @@
-import { invalidOption } from "../../surrogate/options.js";
+import { invalidOption } from "../../options.js";
 
 // sbatch takes any unambiguous start of a long option, and a short option after short flags (-HW).
 

@@ -1,6 +1,6 @@
-import type { Assembly } from "../../surrogate/assemble.js";
-import type { PassControl } from "../../surrogate/stream/source.js";
-import type { LevelTally } from "../../surrogate/stream/tally.js";
+import type { PassControl } from "../../fit/stream/source.js";
+import type { LevelTally } from "../../fit/stream/tally.js";
+import type { Assembly } from "../../model/assemble.js";
 import type { Sample } from "../../table/sample.js";
 import { type Shard, sampleShard, tallyShard } from "./shard.js";
 

@@ -1,7 +1,7 @@
 // The program of one Slurm task: node shard-task.js FOLDER SHARD
 import { AerokrigError } from "../../errors.js";
-import { assemble } from "../../surrogate/assemble.js";
-import { decodeModel } from "../../surrogate/file/decode.js";
+import { assemble } from "../../model/assemble.js";
+import { decodeModel } from "../../model/file.js";
 import { sampleShard, tallyShard } from "./shard.js";
 import { answerName, get, ORDERS, type Orders, put } from "./shard-files.js";
 

@@ -1,14 +1,9 @@
 import { stat } from "node:fs/promises";
 import { setImmediate as pause } from "node:timers/promises";
-import type { Assembly } from "../../surrogate/assemble.js";
-import { drive } from "../../surrogate/drive.js";
-import type { PassControl } from "../../surrogate/stream/source.js";
-import {
-  addLevelTallies,
-  type LevelTally,
-  NO_ROWS,
-  tallyChunk,
-} from "../../surrogate/stream/tally.js";
+import type { PassControl } from "../../fit/stream/source.js";
+import { addLevelTallies, type LevelTally, NO_ROWS, tallyChunk } from "../../fit/stream/tally.js";
+import { drive } from "../../gp/work.js";
+import type { Assembly } from "../../model/assemble.js";
 import { decodeTable, isPlainText } from "../../table/decode.js";
 import { parseChunks } from "../../table/parse.js";
 import { type Sample, sampleChunk } from "../../table/sample.js";
@@ -78,6 +73,6 @@ export async function tallyShard(
 ): Promise<LevelTally> {
   let tally = NO_ROWS;
   for await (const chunk of chunksOf(shard, control))
-    tally = addLevelTallies(tally, await drive(tallyChunk(model, chunk), control, () => {}));
+    tally = addLevelTallies(tally, await drive(tallyChunk(model, chunk), control));
   return tally;
 }

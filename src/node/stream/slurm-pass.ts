@@ -4,7 +4,7 @@ import { basename, join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { AerokrigError } from "../../errors.js";
-import type { PassControl } from "../../surrogate/stream/source.js";
+import type { PassControl } from "../../fit/stream/source.js";
 import { counted } from "../../table/messages.js";
 import { ArrayRefused, awaitFiles, type Slurm } from "../slurm/client.js";
 import { quote } from "../slurm/commands.js";

@@ -1,8 +1,8 @@
 import { mkdtemp, rm } from "node:fs/promises";
 import { resolve } from "node:path";
 import { AerokrigError } from "../../errors.js";
-import { encodeModel } from "../../surrogate/file/encode.js";
-import type { PassControl } from "../../surrogate/stream/source.js";
+import type { PassControl } from "../../fit/stream/source.js";
+import { encodeModel } from "../../model/file.js";
 import { plainError } from "../files.js";
 import { Slurm } from "../slurm/client.js";
 import { shardOptions } from "../slurm/options.js";

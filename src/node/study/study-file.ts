@@ -5,7 +5,7 @@ import { studyLevels } from "../../design/optimize.js";
 import { type Problem, poseProblem } from "../../design/problem.js";
 import { LEVEL, levelList, STUDY } from "../../design/study-options.js";
 import { AerokrigError, type OnFault, refuseFault } from "../../errors.js";
-import { COUNT, expecting, readOptions } from "../../surrogate/options.js";
+import { COUNT, expecting, readOptions } from "../../options.js";
 import { readJson } from "../model-file.js";
 import { readTable } from "../read-table.js";
 import { checkStudyOptions } from "../slurm/options.js";

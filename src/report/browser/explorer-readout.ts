@@ -1,4 +1,4 @@
-import type { Model } from "../../surrogate/model-types.js";
+import type { Model } from "../../model/model-types.js";
 import { levelColour } from "../figure.js";
 import { curvesOn, gridThrough, interval, isLogOutput } from "../figures/slices/predictions.js";
 import { levelName } from "../modelled.js";

@@ -1,4 +1,4 @@
-import type { Model } from "../../surrogate/model-types.js";
+import type { Model } from "../../model/model-types.js";
 import { tableOf } from "../../table/table.js";
 import { slicesWithSteps } from "../figures/slices/panels.js";
 import { MOST_SLICED, sliceSteps } from "../figures/slices/predictions.js";

@@ -1,5 +1,5 @@
 // The report's own script, which scripts/build.js bundles.
-import { loadModel } from "../../surrogate/load.js";
+import { loadModel } from "../../model/model.js";
 import type { Figure } from "../figure.js";
 import { CONFIG } from "./config.js";
 import { mountExplorer } from "./explorer.js";

@@ -2,18 +2,18 @@ import { AerokrigError } from "../../errors.js";
 import { Z_95 } from "../../gp/inference.js";
 import { VALUE } from "../../gp/sites.js";
 import { extent, mean } from "../../linalg/index.js";
-import { assemblyOf } from "../../surrogate/model.js";
-import type { Model } from "../../surrogate/model-types.js";
-import { slopeName } from "../../surrogate/names.js";
-import { inputRanges } from "../../surrogate/ranges.js";
+import { assemblyOf } from "../../model/model.js";
+import type { Model } from "../../model/model-types.js";
+import { inputRanges } from "../../model/ranges.js";
+import { slopeName } from "../../table/spelling.js";
 import { axis, type Figure, faded, figure, guide, levelColour, PALETTE, plain } from "../figure.js";
 import {
   type AccuracyOptions,
+  type Assessment,
+  assessmentOf,
   comparedValues,
   indexIn,
   leftOut,
-  type Trial,
-  trialOf,
 } from "../subject.js";
 import { MOST_DRAWN, thinned, thinningNote } from "../thinning.js";
 
@@ -21,7 +21,7 @@ const TOP = levelColour(0, 1);
 
 /** Predicted against true values, with 95 % intervals. */
 export function predictedFigure(model: Model, options: AccuracyOptions = {}): Figure {
-  const { name, truth, errors, sd, lines, trial } = comparedValues(model, options);
+  const { name, truth, errors, sd, lines, assessment } = comparedValues(model, options);
   const rows = thinned(errors);
   const { min, max } = extent(truth);
   const points = {
@@ -35,7 +35,7 @@ export function predictedFigure(model: Model, options: AccuracyOptions = {}): Fi
       thickness: 1,
       width: 0,
     },
-    text: rows.map((i) => plain(trial.place(lines[i]))),
+    text: rows.map((i) => plain(assessment.place(lines[i]))),
     hovertemplate: "%{text}<br>true %{x:.5~g}, predicted %{y:.5~g}<extra></extra>",
     marker: { color: TOP, size: rows.length > 100 ? 4 : 6 },
   };
@@ -51,7 +51,7 @@ export function predictedFigure(model: Model, options: AccuracyOptions = {}): Fi
 
 /** Each error over its predicted standard deviation, against the prediction. */
 export function residualFigure(model: Model, options: AccuracyOptions = {}): Figure {
-  const { name, truth, errors, sd, lines, trial } = comparedValues(model, options);
+  const { name, truth, errors, sd, lines, assessment } = comparedValues(model, options);
   const z = errors.map((error, i) => -error / sd[i]);
   const rows = thinned(z);
   const reach = 1.08 * Math.max(3, ...rows.map((i) => Math.abs(z[i])));
@@ -60,7 +60,7 @@ export function residualFigure(model: Model, options: AccuracyOptions = {}): Fig
     mode: "markers",
     x: rows.map((i) => truth[i] + errors[i]),
     y: rows.map((i) => z[i]),
-    text: rows.map((i) => plain(trial.place(lines[i]))),
+    text: rows.map((i) => plain(assessment.place(lines[i]))),
     hovertemplate: "%{text}<br>%{y:.2f} standard deviations<extra></extra>",
     marker: { color: TOP, size: rows.length > 100 ? 4 : 6 },
   };
@@ -136,26 +136,26 @@ export function calibrationFigure(model: Model, options: AccuracyOptions = {}): 
   });
 }
 
-/** The trial that has derivatives of an output: the given one, or else the highest level's that was trained on some. */
-export function slopeTrial(
+/** The assessment that has derivatives of an output: the given one, or else the highest level's that was trained on some. */
+export function slopeAssessment(
   model: Model,
   { output, test }: AccuracyOptions,
-): (Trial & { level: number }) | undefined {
+): (Assessment & { level: number }) | undefined {
   const assembly = assemblyOf(model);
   const index = indexIn(model.outputs, output, "output");
-  const only = (trial: Trial, level: number): Trial & { level: number } => ({
-    ...trial,
+  const only = (assessment: Assessment, level: number): Assessment & { level: number } => ({
+    ...assessment,
     level,
-    columns: trial.columns.filter(
+    columns: assessment.columns.filter(
       (column) => column.output === index && column.derivative !== VALUE,
     ),
   });
-  const tested = test && only(trialOf(model, test), assembly.levels.length - 1);
+  const tested = test && only(assessmentOf(model, test), assembly.levels.length - 1);
   if (tested && tested.columns.length > 0) return tested;
   const level = assembly.levels.findLastIndex(
-    ({ parts, record }) =>
+    ({ outputGroups, record }) =>
       record.rows > 1 &&
-      parts.some(
+      outputGroups.some(
         ({ outputs, record: { sample } }) => outputs.includes(index) && sample.sites.hasDerivatives,
       ),
   );
@@ -166,15 +166,15 @@ export function slopeTrial(
 
 /** Predicted against given derivatives, each times its input's range, which puts them all in the output's units. */
 export function gradientFigure(model: Model, options: AccuracyOptions = {}): Figure {
-  const trial = slopeTrial(model, options);
+  const assessment = slopeAssessment(model, options);
   const name = model.outputs[indexIn(model.outputs, options.output, "output")];
-  if (!trial)
+  if (!assessment)
     throw new AerokrigError(
       "invalid-data",
       `There are no derivatives of "${name}" to compare with. Give a test table that has some.`,
     );
   const ranges = inputRanges(assemblyOf(model).record);
-  const cells = trial.columns.flatMap(({ derivative, truth, errors, lines }) => {
+  const cells = assessment.columns.flatMap(({ derivative, truth, errors, lines }) => {
     const width = ranges[derivative].max - ranges[derivative].min || 1;
     return Array.from(truth, (given, i) => ({
       given: given * width,
@@ -196,12 +196,12 @@ export function gradientFigure(model: Model, options: AccuracyOptions = {}): Fig
     y: drawn.map(({ given, error }) => given + error),
     text: drawn.map(
       ({ derivative, line }) =>
-        `${plain(slopeName(name, model.inputs[derivative]))}<br>${plain(trial.place(line))}`,
+        `${plain(slopeName(name, model.inputs[derivative]))}<br>${plain(assessment.place(line))}`,
     ),
     hovertemplate: "%{text}<extra></extra>",
-    marker: { color: levelColour(trial.level, levels), size: 4 },
+    marker: { color: levelColour(assessment.level, levels), size: 4 },
   };
-  const where = trial.level < levels - 1 ? ` at level ${trial.level}` : "";
+  const where = assessment.level < levels - 1 ? ` at level ${assessment.level}` : "";
   return figure(
     `${name}: derivatives${where}${thinningNote(drawn.length, cells.length)}`,
     [guide([min, max], [min, max], "exact"), points],

@@ -1,7 +1,7 @@
 import { AerokrigError } from "../../errors.js";
 import type { Sites } from "../../gp/sites.js";
 import { column } from "../../linalg/index.js";
-import { toUser } from "../../surrogate/scaling.js";
+import { toUser } from "../../table/scaling.js";
 import { axis } from "../figure.js";
 import type { Modelled } from "../modelled.js";
 import type { FigureOptions } from "../subject.js";

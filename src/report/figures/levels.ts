@@ -2,10 +2,9 @@ import { evaluate } from "../../gp/expansion.js";
 import { selectObservations } from "../../gp/observations.js";
 import { type Sites, VALUE } from "../../gp/sites.js";
 import { column, dot, extent, mean, row, standardDeviation, vector } from "../../linalg/index.js";
-import { partOf } from "../../surrogate/assemble.js";
-import type { Model } from "../../surrogate/model-types.js";
-import { rowValues } from "../../surrogate/observe.js";
-import { rhoOf } from "../../surrogate/rho.js";
+import { groupOf, rhoOf } from "../../model/assemble.js";
+import type { Model } from "../../model/model-types.js";
+import { rowValues } from "../../training/observe.js";
 import { axis, type Figure, figure, guide, levelColour } from "../figure.js";
 import { type Modelled, modelled } from "../modelled.js";
 import { thinned, thinningNote } from "../thinning.js";
@@ -31,7 +30,7 @@ function beside(
   const { lowerLevel, rho } = rhoOf(assembly, assembly.levels[level], output) as NonNullable<
     ReturnType<typeof rhoOf>
   >;
-  const { sample } = partOf(assembly.levels[level], output).record;
+  const { sample } = groupOf(assembly.levels[level], output).record;
   const { sites, values } = selectObservations(sample, rowValues(sample, output));
   const unscaled = (at: number, numbers: Float64Array): Float64Array => {
     const { offset, scale } = assembly.record.levels[at].scales[output];
@@ -39,7 +38,7 @@ function beside(
   };
   const lower = unscaled(
     lowerLevel,
-    evaluate(partOf(assembly.levels[lowerLevel], output).posterior.mean, sites),
+    evaluate(groupOf(assembly.levels[lowerLevel], output).posterior.mean, sites),
   );
   return {
     subject,

@@ -1,12 +1,12 @@
 import { correlation, KERNELS } from "../../gp/kernels.js";
 import { sampleObservations, selectObservations } from "../../gp/observations.js";
-import { empiricalVariogram, fitVariogram } from "../../gp/variogram.js";
 import { extent, Random } from "../../linalg/index.js";
-import { outputsOf, partOf } from "../../surrogate/assemble.js";
-import { assemblyOf } from "../../surrogate/model.js";
-import type { Model } from "../../surrogate/model-types.js";
-import { rowValues } from "../../surrogate/observe.js";
-import type { SobolIndices } from "../../surrogate/predicting/sensitivity.js";
+import { groupOf, outputsOf } from "../../model/assemble.js";
+import { assemblyOf } from "../../model/model.js";
+import type { Model } from "../../model/model-types.js";
+import type { SobolIndices } from "../../model/predicting/sensitivity.js";
+import { rowValues } from "../../training/observe.js";
+import { empiricalVariogram, fitVariogram } from "../../training/variogram.js";
 import { axis, type Figure, figure, levelColour, PALETTE, plain } from "../figure.js";
 import { levelName, modelled } from "../modelled.js";
 import { type FigureOptions, indexIn } from "../subject.js";
@@ -122,7 +122,7 @@ export function variogramFigure(model: Model, options: FigureOptions = {}): Figu
   const { assembly, name, label, output, levels } = modelled(model, options.output);
   const rows = (level: number): number => model.summary.levels[level].outputs[name].rows;
   const level = levels.reduce((most, other) => (rows(other) > rows(most) ? other : most));
-  const { sample } = partOf(assembly.levels[level], output).record;
+  const { sample } = groupOf(assembly.levels[level], output).record;
   const { sites, values } = sampleObservations(
     selectObservations(sample, rowValues(sample, output)),
     VARIOGRAM_ROWS,

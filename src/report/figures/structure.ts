@@ -1,10 +1,10 @@
 import { AerokrigError } from "../../errors.js";
 import { type Sites, selectSites, sitesWhere } from "../../gp/sites.js";
+import { groupOf } from "../../model/assemble.js";
+import type { Method } from "../../model/method-names.js";
+import { assemblyOf } from "../../model/model.js";
+import type { Model } from "../../model/model-types.js";
 import { INDUCING_METHODS } from "../../sparse/inducing/rules.js";
-import { partOf } from "../../surrogate/assemble.js";
-import type { Method } from "../../surrogate/method-names.js";
-import { assemblyOf } from "../../surrogate/model.js";
-import type { Model } from "../../surrogate/model-types.js";
 import { axis, type Figure, faded, figure, levelColour, PALETTE, plain } from "../figure.js";
 import { modelled } from "../modelled.js";
 import { inputAxis, inputValues, type LevelOptions, levelAmong } from "./level-choice.js";
@@ -14,10 +14,10 @@ export function inducingFigure(model: Model, options: LevelOptions = {}): Figure
   const subject = modelled(model, options.output);
   const { assembly, output, name } = subject;
   const sparse = subject.levels.filter((level) =>
-    hasInducingPoints(partOf(assembly.levels[level], output).record),
+    hasInducingPoints(groupOf(assembly.levels[level], output).record),
   );
   const level = levelAmong(sparse, options.level, `inducing points for "${name}"`);
-  const { inducing, sample, counts } = partOf(assembly.levels[level], output).record;
+  const { inducing, sample, counts } = groupOf(assembly.levels[level], output).record;
   const { lengthScales } = model.summary.levels[level].outputs[name];
   const relative = (input: number): number =>
     lengthScales[model.inputs[input]] / assembly.record.inputScales[input].scale;

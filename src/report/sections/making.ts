@@ -1,6 +1,6 @@
-import { assemblyOf } from "../../surrogate/model.js";
-import { inputRanges } from "../../surrogate/ranges.js";
-import type { OutputSummary } from "../../surrogate/summary.js";
+import { assemblyOf } from "../../model/model.js";
+import { inputRanges } from "../../model/ranges.js";
+import type { OutputSummary } from "../../model/summary.js";
 import { VERSION } from "../../version.generated.js";
 import { repeatCommand } from "../command.js";
 import { levelColour } from "../figure.js";

@@ -1,7 +1,7 @@
-import { assemblyOf } from "../../surrogate/model.js";
-import type { OutputSummary } from "../../surrogate/summary.js";
+import { assemblyOf } from "../../model/model.js";
+import type { OutputSummary } from "../../model/summary.js";
 import type { Figure } from "../figure.js";
-import { gradientFigure, slopeTrial } from "../figures/accuracy.js";
+import { gradientFigure, slopeAssessment } from "../figures/accuracy.js";
 import { discrepancyFigure, rhoFigure } from "../figures/levels.js";
 import { lengthScaleFigure, sobolFigure, variogramFigure } from "../figures/sensitivity.js";
 import {
@@ -87,7 +87,7 @@ export function structureSection(findings: Findings): Html | undefined {
       "Derivatives",
       "Each derivative is predicted without its row: it is a test row, or else is left out whole.",
       featured
-        .filter((output) => slopeTrial(model, { output, test }))
+        .filter((output) => slopeAssessment(model, { output, test }))
         .map((output) => gradientFigure(model, { output, test })),
     ],
   ];

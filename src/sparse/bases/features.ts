@@ -1,5 +1,5 @@
-import type { Gradient, TrainableCovariance } from "../../gp/covariance.js";
-import { type Expansion, kernelExpansion } from "../../gp/expansion.js";
+import type { Expansion, Gradient, TrainableCovariance } from "../../gp/covariance.js";
+import { kernelExpansion } from "../../gp/expansion.js";
 import type { Prior } from "../../gp/inference.js";
 import type { Observations } from "../../gp/observations.js";
 import { gridSites, type Pairs, type Sites } from "../../gp/sites.js";
@@ -8,6 +8,8 @@ import {
   addDiagonal,
   addScaled,
   forwardSolveRows,
+  fromLowerTriangle,
+  lowerTriangle,
   type Matrix,
   matrix,
   pairDots,
@@ -19,6 +21,7 @@ import {
   transposeTimes,
   zeros,
 } from "../../linalg/index.js";
+import type { State } from "../../training/saved.js";
 import { stream } from "../inducing/blocks.js";
 import { type InducingModel, inducingModel, project } from "../inducing/projection.js";
 import { RULES } from "../inducing/rules.js";
@@ -96,4 +99,13 @@ export function* noiseFactor(
     }
   });
   return freedom > 0 ? misfits / freedom : 1;
+}
+
+/** The weights' mean, and the lower triangle of their factor by rows. */
+export function storeWeights({ mean, factor }: WeightPosterior): State {
+  return { mean, factor: lowerTriangle(factor) };
+}
+
+export function storedWeights({ mean, factor }: State): WeightPosterior {
+  return { mean, factor: fromLowerTriangle(mean.length, factor) };
 }

@@ -1,8 +1,8 @@
-import type { Covariance } from "../../gp/covariance.js";
-import { type Expansion, kernelExpansion } from "../../gp/expansion.js";
+import type { Covariance, Expansion } from "../../gp/covariance.js";
+import { kernelExpansion } from "../../gp/expansion.js";
 import type { HeldOut, Posterior } from "../../gp/inference.js";
 import type { Observations } from "../../gp/observations.js";
-import { applyRules, type ProductRule, productRule, ruleEntries } from "../../gp/product-rule.js";
+import { mapBlock, mapEntries, productRule, type SiteMap } from "../../gp/site-map.js";
 import { type Pairs, remembered, type Sites } from "../../gp/sites.js";
 import { complete } from "../../gp/work.js";
 import {
@@ -79,7 +79,7 @@ export class HealedPosterior implements Posterior, Covariance {
   }
 
   /** The rule for multiplying by g. */
-  readonly #rule: (sites: Sites) => ProductRule = remembered((sites: Sites) => {
+  readonly #rule: (sites: Sites) => SiteMap = remembered((sites: Sites) => {
     const { kernel, variance, rows } = this.#healing;
     const { prior, inducing } = this.#sparse.model;
     this.#fitted ??= this.#fit();
@@ -115,13 +115,13 @@ export class HealedPosterior implements Posterior, Covariance {
 
   between(a: Sites, b: Sites, lower = false): Matrix {
     const [left, right] = [this.#rule(a), this.#rule(b)];
-    const added = applyRules(left, this.#healing.kernel.between(left.inner, right.inner), right);
+    const added = mapBlock(left, this.#healing.kernel.between(left.inner, right.inner), right);
     return addRows(this.#sparse.between(a, b, lower), 1, added);
   }
 
   entries(sites: Sites, pairs: Pairs): Float64Array {
     const rule = this.#rule(sites);
-    const added = ruleEntries(rule, pairs, (own) => this.#healing.kernel.entries(rule.inner, own));
+    const added = mapEntries(rule, pairs, (own) => this.#healing.kernel.entries(rule.inner, own));
     return addScaled(added, 1, this.#sparse.entries(sites, pairs));
   }
 

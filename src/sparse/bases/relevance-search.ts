@@ -37,7 +37,7 @@ export function* maximiseRelevance(
   for (let move = 0, stale = 0; move < moves; move++, stale++) {
     // Rank-one updates gather rounding. At this interval a fresh start costs less than they do.
     if (stale > 10 + state.precisions.size / 8) {
-      yield move / (move + 500);
+      yield;
       [state, stale] = [new RelevanceState(gram, state.precisions), 0];
     }
     const hasRoom = state.precisions.size < kept + most;

@@ -2,7 +2,7 @@ import type { Covariance } from "../../gp/covariance.js";
 import type { Prior, Score } from "../../gp/inference.js";
 import { noiseVariances, type Observations } from "../../gp/observations.js";
 import { type Sites, selectSites } from "../../gp/sites.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addColumnGram,
   addScaled,
@@ -16,6 +16,7 @@ import {
   scaleRows,
   transposeTimes,
 } from "../../linalg/index.js";
+import { BUDGET } from "../../training/problem.js";
 import { stream } from "../inducing/blocks.js";
 import { RULES } from "../inducing/rules.js";
 import { accumulate, solveSums, type WeightPosterior } from "../inducing/sums.js";
@@ -69,8 +70,6 @@ export const LEAST_SEARCH_NOISE = 1e-10;
 /** The noise is re-estimated at most so often, and has settled when it moves by less than this share. */
 const ROUNDS = 8;
 const SETTLED = 0.02;
-/** Multiplications that the moves of one round may spend, if every place is filled. */
-const BUDGET = 2e9;
 
 /** One pass over the rows, for the linear terms followed by every candidate. */
 function* gramOf(prior: Prior, candidates: Sites, data: Observations): Work<Gram> {
@@ -94,14 +93,12 @@ function* gramOf(prior: Prior, candidates: Sites, data: Observations): Work<Gram
 export function* trainRelevance(problem: RelevanceProblem, data: Observations): Work<Relevance> {
   const { candidates, most } = problem;
   const kept = problem.prior.basis.terms.length;
-  const moves = Math.max(4 * most, Math.min(5000, BUDGET / (most * candidates.count)));
+  const moves = Math.max(4 * most, Math.min(5000, (0.02 * BUDGET) / (most * candidates.count)));
   let { prior } = problem;
-  let gram = yield* stretch(0, 0.4, gramOf(prior, candidates, data));
+  let gram = yield* gramOf(prior, candidates, data);
   let precisions: ReadonlyMap<number, number> = new Map(Array.from(range(0, kept), (i) => [i, 1]));
   for (let round = 1; ; round++) {
-    const part = <T>(k: number, work: Work<T>): Work<T> =>
-      stretch(1 - 0.6 / (round + k / 4), 1 - 0.6 / (round + (k + 1) / 4), work);
-    precisions = yield* part(0, maximiseRelevance(gram, precisions, { kept, most, moves }));
+    precisions = yield* maximiseRelevance(gram, precisions, { kept, most, moves });
     const active = [...precisions].filter(([i]) => i >= kept);
     const basis = new KernelBasis(
       prior.covariance,
@@ -115,18 +112,18 @@ export function* trainRelevance(problem: RelevanceProblem, data: Observations): 
     const result = {
       basis,
       noise: prior.noise[0],
-      ...solveSums(model, yield* part(1, accumulate(model, data))),
+      ...solveSums(model, yield* accumulate(model, data)),
     };
     const { lower, upper } = problem.noise;
     if (round === ROUNDS || lower === upper) return result;
-    const factor = yield* part(2, noiseFactor(model, result.weights, data));
+    const factor = yield* noiseFactor(model, result.weights, data);
     const noise = Math.min(upper, Math.max(lower, factor * result.noise));
     if (Math.abs(noise / result.noise - 1) < SETTLED) return result;
     prior = { ...prior, noise: prior.noise.with(0, noise) };
     // Where no row states its own noise, every row's changes by the same factor.
     const ratio = result.noise / noise;
     gram = data.noiseScale.includes(0)
-      ? yield* part(3, gramOf(prior, candidates, data))
+      ? yield* gramOf(prior, candidates, data)
       : { precision: scaleRows(gram.precision, ratio), shift: gram.shift.map((x) => ratio * x) };
   }
 }

@@ -115,7 +115,7 @@ function* attempt(system: SparseSystem, jitter: number): Work<SparseFactor | und
   const panels = new Map<Front, Panel>();
   const updates = new Map<Front, Matrix>();
   for (const [k, front] of fronts.entries()) {
-    if (k % PAUSE === 0) yield k / fronts.length;
+    if (k % PAUSE === 0) yield;
     const { rows, own } = front;
     const further = rows.length - own;
     const isSound = scope(() => {

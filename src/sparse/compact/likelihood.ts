@@ -2,7 +2,7 @@ import type { Evaluation, Prior, Score } from "../../gp/inference.js";
 import { addNoiseGradient, noiseVariances, type Observations } from "../../gp/observations.js";
 import { selectSites } from "../../gp/sites.js";
 import { fitLinear, type LinearFit, rightHandSides, scoreOf } from "../../gp/solved.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addProduct,
   addScaled,
@@ -89,7 +89,7 @@ function frontInverse({ head, tail }: Panel, further: Matrix): Matrix {
  * Only the entries within fronts are needed, since K and its derivatives are 0 elsewhere.
  */
 export function* compactGradient(prior: CompactPrior, data: Observations): Work<Evaluation> {
-  const { factor, fitted, score } = yield* stretch(0, 0.4, solveCompact(prior, data, LEAST_JITTER));
+  const { factor, fitted, score } = yield* solveCompact(prior, data, LEAST_JITTER);
   const { alpha, linearFactor, solvedDesign } = fitted;
   const vectors = scope(() =>
     keep(
@@ -104,7 +104,7 @@ export function* compactGradient(prior: CompactPrior, data: Observations): Work<
   const byDiagonal = new Float64Array(alpha.length);
   const inverses = new Map<Front, Matrix>();
   for (const [k, [front, panel]] of [...factor.panels].toReversed().entries()) {
-    if (k % PAUSE === 0) yield 0.4 + (0.6 * k) / factor.panels.size;
+    if (k % PAUSE === 0) yield;
     const { rows, own, children } = front;
     scope(() => {
       const whole = frontInverse(panel, inverses.get(front) ?? matrix(0, 0));

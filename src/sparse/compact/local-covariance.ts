@@ -1,5 +1,5 @@
-import type { Gradient, TrainableCovariance } from "../../gp/covariance.js";
-import { type Expansion, kernelExpansion } from "../../gp/expansion.js";
+import type { Expansion, Gradient, TrainableCovariance } from "../../gp/covariance.js";
+import { kernelExpansion } from "../../gp/expansion.js";
 import { type Pairs, type Sites, selectSites } from "../../gp/sites.js";
 import { type Matrix, range, scope, take, takeRows, times } from "../../linalg/index.js";
 import { inLengths } from "../subset/kd-tree.js";

@@ -1,5 +1,5 @@
-import type { Covariance } from "../../gp/covariance.js";
-import { blockExpansion, type Expansion, kernelExpansion } from "../../gp/expansion.js";
+import type { Covariance, Expansion } from "../../gp/covariance.js";
+import { blockExpansion, kernelExpansion } from "../../gp/expansion.js";
 import type { HeldOut, Posterior } from "../../gp/inference.js";
 import type { Observations } from "../../gp/observations.js";
 import { type Pairs, remembered, type Sites } from "../../gp/sites.js";

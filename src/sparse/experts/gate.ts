@@ -146,7 +146,7 @@ export class GateFamily {
     const [units, features] = [this.#units, this.#features(points)];
     const cost = STEEPNESS_COST * units.subarray(0, 1 + points.cols).filter(Boolean).length;
     const given = units.map((unit, k) => (unit > 0 ? (start?.weights[k] ?? 0) / unit : 0));
-    const search = (count: number): Trial => {
+    const search = (count: number): Iterate => {
       const from = given.subarray(0, count);
       const excess = Math.max(1, Math.sqrt(dot(from, from)) / GENTLE);
       return ascend(
@@ -159,7 +159,7 @@ export class GateFamily {
     const straight = search(1 + points.cols);
     const bends = units.subarray(1 + points.cols).filter(Boolean).length;
     const curved = bends > 0 ? search(units.length) : straight;
-    const gateOf = ({ weights }: Trial): Gate => ({
+    const gateOf = ({ weights }: Iterate): Gate => ({
       centre: this.#centre,
       weights: weights.map((value, k) => value * units[k]),
     });
@@ -189,7 +189,7 @@ export function mixtureDensity(
   return { value, gradient: addScaled(transposeTimes(features, pulls), -cost / size, weights) };
 }
 
-interface Trial extends Evaluation {
+interface Iterate extends Evaluation {
   readonly weights: Float64Array;
 }
 
@@ -197,8 +197,8 @@ interface Trial extends Evaluation {
  * Newton's method with the curvature of a logistic regression, Σ g (1 − g) f fᵀ. A steep gate is
  * thousands of times stiffer in its place than in its slope, which stalls a quasi-Newton search.
  */
-function ascend(features: Matrix, odds: Float64Array, start: Float64Array, cost: number): Trial {
-  const at = (weights: Float64Array): Trial => ({
+function ascend(features: Matrix, odds: Float64Array, start: Float64Array, cost: number): Iterate {
+  const at = (weights: Float64Array): Iterate => ({
     weights,
     ...mixtureDensity(features, odds, weights, cost),
   });

@@ -29,8 +29,8 @@ export function termsOf(data: Observations, { runs, given }: Factor): Term[] {
 export function* summedGradient(prior: Prior, terms: readonly Term[]): Work<Evaluation> {
   const gradient = new Float64Array(prior.covariance.parameterCount + prior.noise.length);
   let value = 0;
-  for (const [k, { data, sign }] of terms.entries()) {
-    yield k / terms.length;
+  for (const { data, sign } of terms) {
+    yield;
     const own = exactGradient(prior, data);
     value += sign * own.value;
     addScaled(gradient, sign, own.gradient);
@@ -46,7 +46,7 @@ export function* summedScore(
 ): Work<{ score: Score; jitter: number }> {
   let [evidence, logLikelihood, jitter] = [0, 0, 0];
   for (const [k, factor] of factors.entries()) {
-    yield k / factors.length;
+    yield;
     for (const term of termsOf(data, factor)) {
       const posterior = new ExactPosterior(priorOf(k), term.data);
       evidence += term.sign * posterior.score.evidence;

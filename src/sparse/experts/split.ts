@@ -7,9 +7,9 @@ import {
   runStarts,
   selectRuns,
 } from "../../gp/observations.js";
-import { sharedStep, sideBySide } from "../../gp/sharing.js";
-import { oneStep, stretch, type Work } from "../../gp/work.js";
+import { oneStep, type Work } from "../../gp/work.js";
 import { addScaled, concat, matrix, range, sum, take, takeRows } from "../../linalg/index.js";
+import { sharedStep, sideBySide } from "../../training/sharing.js";
 import { creaseLessons } from "./crease.js";
 import { type Gate, GateFamily, logits, softPlus } from "./gate.js";
 import { mixedForecast } from "./gated.js";
@@ -18,12 +18,12 @@ import { type Sides, startingSides } from "./starts.js";
 import { softClaims } from "./tree.js";
 
 /** Hyperparameters, with the log posterior density that they reached on some rows. */
-export interface Trained {
+export interface Learned {
   readonly value: number;
 }
 
 /** Trains one expert. */
-export interface Tutor<T extends Trained> {
+export interface Tutor<T extends Learned> {
   /** The fewest rows that an expert may have. */
   readonly least: number;
   priorOf(trained: T): Prior;
@@ -66,7 +66,7 @@ function likelierSides(gate: Gate, data: Observations, odds: Float64Array): Side
  * Finds two regimes in a few hundred rows by EM with hard assignments: each expert is trained on its
  * rows, the gate on how well each foresees every row, and a row then goes to its likelier expert.
  */
-export function* findSplit<T extends Trained>(
+export function* findSplit<T extends Learned>(
   tutor: Tutor<T>,
   data: Observations,
   whole: T,
@@ -92,8 +92,8 @@ export function* findSplit<T extends Trained>(
     }));
     const odds = oddsOf(experts, data);
     const gate = yield* trainGate(odds, from.gate);
-    const doubt = sum(logits(gate, points).map((t, i) => softPlus(sides[i] ? -t : t)));
-    const value = trained[0].value + trained[1].value - doubt;
+    const misfit = sum(logits(gate, points).map((t, i) => softPlus(sides[i] ? -t : t)));
+    const value = trained[0].value + trained[1].value - misfit;
     return { data, sides, trained, experts, odds, gate, value };
   }
   function* improve(start: Split<T>, rounds: number): Work<Split<T>> {
@@ -102,25 +102,25 @@ export function* findSplit<T extends Trained>(
       const sides = likelierSides(last.gate, data, last.odds);
       const isSettled = sides.every((side, i) => side === last.sides[i]);
       if (isSettled || Math.min(sum(sides), sides.length - sum(sides)) < tutor.least) break;
-      last = yield* stretch(k / rounds, (k + 1) / rounds, round(sides, last, false));
+      last = yield* round(sides, last, false);
       if (last.value > best.value) best = last;
     }
     return best;
   }
   function* tryGuess(sides: Sides): Work<Split<T>> {
     const gate = yield* trainGate(Float64Array.from(sides, (side) => (side ? GUESS : -GUESS)));
-    const first = yield* stretch(0, 0.5, round(sides, { gate, trained: [whole, whole] }, false));
-    return yield* stretch(0.5, 1, improve(first, ROUNDS.each));
+    const first = yield* round(sides, { gate, trained: [whole, whole] }, false);
+    return yield* improve(first, ROUNDS.each);
   }
 
   const values = take(data.values, runStarts(data).subarray(0, -1));
   const guesses = startingSides(points, values, surprises, tutor.least);
   if (guesses.length === 0) return undefined;
-  const tried = yield* stretch(0, 0.6, sideBySide(guesses, tryGuess));
+  const tried = yield* sideBySide(guesses, tryGuess);
   const leader = tried.reduce((best, other) => (other.value > best.value + 1e-3 ? other : best));
-  const better = yield* stretch(0.6, 0.8, improve(leader, ROUNDS.best));
-  const tuned = yield* stretch(0.8, 0.9, round(better.sides, better, true));
-  return yield* stretch(0.9, 1, improve(tuned, ROUNDS.each));
+  const better = yield* improve(leader, ROUNDS.best);
+  const tuned = yield* round(better.sides, better, true);
+  return yield* improve(tuned, ROUNDS.each);
 }
 
 /** Each row of a split under its gate, left out of its expert. */
@@ -145,7 +145,7 @@ export function* extendSplit(split: Split<unknown>, data: Observations): Work<Bo
   const [count, starts, points] = [runCount(data), runStarts(data), runPoints(data)];
   const odds = new Float64Array(count);
   for (let start = 0; start < count; start += BLOCK) {
-    yield start / count;
+    yield;
     const some = selectRuns(data, range(start, Math.min(count, start + BLOCK)));
     odds.set(oddsOf(split.experts, some), start);
   }

@@ -62,7 +62,7 @@ export function* fitTrend(
   const whitened = new Float64Array(data.sites.count);
   let [at, logVolume, jitter] = [0, 0, 0];
   for (const runs of cells) {
-    yield at / data.sites.count;
+    yield;
     const own = detrended(basis, new Float64Array(design.rows), selectRuns(data, runs));
     const expert = new ExactPosterior(withoutTrend(prior), own);
     scope(() => assign(columns(design, at, own.sites.count), whitenedDesign(basis, expert)));

@@ -52,7 +52,7 @@ export function cellsOf(levels: readonly Float64Array[], points: Matrix): Int32A
 }
 
 /** For each input, the index of the level of each of some cells. */
-export function indicesOf(sizes: readonly number[], cells: Int32Array): Int32Array[] {
+export function axisIndices(sizes: readonly number[], cells: Int32Array): Int32Array[] {
   return sizes.map((size, axis) => {
     const step = cellCount(sizes.slice(axis + 1));
     return cells.map((cell) => Math.floor(cell / step) % size);
@@ -62,7 +62,7 @@ export function indicesOf(sizes: readonly number[], cells: Int32Array): Int32Arr
 /** The coordinates of some cells. */
 export function pointsOf(levels: readonly Float64Array[], cells: Int32Array): Matrix {
   const points = matrix(cells.length, levels.length);
-  for (const [axis, indices] of indicesOf(sizesOf(levels), cells).entries()) {
+  for (const [axis, indices] of axisIndices(sizesOf(levels), cells).entries()) {
     for (let i = 0; i < cells.length; i++)
       points.data[i * levels.length + axis] = levels[axis][indices[i]];
   }

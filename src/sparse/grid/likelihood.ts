@@ -1,5 +1,5 @@
 import { type Evaluation, LOG_2PI, type Score } from "../../gp/inference.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addDiagonal,
   addRowGram,
@@ -82,8 +82,8 @@ export function* solveGrid(
   table: GridTable,
   model: GridModel,
 ): Work<GridWeights & { score: Score; jitter: number }> {
-  const axes = yield* stretch(0, 0.5, decomposeAxes(table, model));
-  yield 0.5;
+  const axes = yield* decomposeAxes(table, model);
+  yield;
   const jitter = model.jitter || (isSound(table, model, axes) ? 0 : leastJitter(table));
   const spectrum = spectrumOf(axes, { ...model, jitter });
   const { linear, rotated, score } = scope(() => fitTerms(table, spectrum));
@@ -97,8 +97,8 @@ export function* solveGrid(
  * In the eigenbasis ∂evidence/∂K = (Σ v vᵀ − D⁻¹)/2, where v is Qᵀα and each column of D^(−½) F R⁻ᵀ.
  */
 export function* gridGradient(table: GridTable, model: GridModel): Work<Evaluation> {
-  const spectrum = spectrumOf(yield* stretch(0, 0.4, decomposeAxes(table, model)), model);
-  yield 0.4;
+  const spectrum = spectrumOf(yield* decomposeAxes(table, model), model);
+  yield;
   const { covariance, noise, jitter } = model;
   return scope(() => {
     const { whitened, factor, rotated, score } = fitTerms(table, spectrum);

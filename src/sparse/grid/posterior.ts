@@ -1,7 +1,7 @@
 import type { Basis } from "../../gp/basis.js";
 import { LEAST_VARIANCE } from "../../gp/conditioned.js";
-import type { Covariance } from "../../gp/covariance.js";
-import { type BlockFunction, blockExpansion, combine, type Expansion } from "../../gp/expansion.js";
+import type { BlockFunction, Covariance, Expansion } from "../../gp/covariance.js";
+import { blockExpansion, combine } from "../../gp/expansion.js";
 import type { HeldOut, Posterior } from "../../gp/inference.js";
 import { leaveRunsOut } from "../../gp/leave-out.js";
 import type { Observations } from "../../gp/observations.js";
@@ -32,7 +32,7 @@ import {
   transposeTimes,
   zeros,
 } from "../../linalg/index.js";
-import { cellsOf, type Grid, indicesOf, sizesOf } from "./grid.js";
+import { axisIndices, cellsOf, type Grid, sizesOf } from "./grid.js";
 import type { GridWeights } from "./likelihood.js";
 import type { ProductCovariance } from "./product-covariance.js";
 import {
@@ -199,7 +199,7 @@ export class GridPosterior implements Posterior, Covariance {
     const cells = cellsOf(levels, sample.sites.points);
     const own = scope(() => {
       const images = separable(
-        indicesOf(sizesOf(levels), cells).map((indices, axis) =>
+        axisIndices(sizesOf(levels), cells).map((indices, axis) =>
           takeRows(transpose(spectrum.axes[axis].vectors), indices),
         ),
       );

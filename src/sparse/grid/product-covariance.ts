@@ -1,5 +1,5 @@
-import type { Covariance, TrainableCovariance } from "../../gp/covariance.js";
-import { type Expansion, kernelExpansion } from "../../gp/expansion.js";
+import type { Covariance, Expansion, TrainableCovariance } from "../../gp/covariance.js";
+import { kernelExpansion } from "../../gp/expansion.js";
 import { gridSites, makeSites, type Pairs, remembered, type Sites, VALUE } from "../../gp/sites.js";
 import { columns, type Matrix, matrix, range, scaleRows, scope } from "../../linalg/index.js";
 

@@ -18,7 +18,7 @@ import {
   scratch,
   zeros,
 } from "../../linalg/index.js";
-import { type Grid, indicesOf, sizesOf } from "./grid.js";
+import { axisIndices, type Grid, sizesOf } from "./grid.js";
 import { rescale, rotate, type Spectrum } from "./spectrum.js";
 import { outer } from "./tensor.js";
 
@@ -70,7 +70,7 @@ export function whitenTerms({ levels, gaps }: Grid, spectrum: Spectrum, design: 
   const whitened = scratch(first + rest, design.cols);
   const holes = block(whitened, 0, 0, first, design.cols);
   const trend = assign(block(whitened, first, 0, rest, design.cols), design);
-  const indices = indicesOf(sizesOf(levels), gaps);
+  const indices = axisIndices(sizesOf(levels), gaps);
   for (let k = 0; k < first; k++) {
     const image = spectrum.axes.map(({ vectors }, axis) => column(vectors, indices[axis][k]));
     rescale(spectrum, outer(image, row(holes, k)));

@@ -34,13 +34,11 @@ export function* stream(
   size?: number,
 ): Work<void> {
   const { count } = data.sites;
-  let done = 0;
   for (const indices of blocksOf(rule, data, size)) {
-    yield done / count;
+    yield;
     scope(() =>
       visit(indices.length === count ? data : selectObservations(data, indices), indices),
     );
-    done += indices.length;
   }
 }
 

@@ -1,6 +1,6 @@
 import type { Evaluation } from "../../gp/inference.js";
 import { addNoiseGradient, type Observations } from "../../gp/observations.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addDiagonal,
   addRows,
@@ -34,7 +34,7 @@ export function* inducingGradient(
 ): Work<Evaluation> {
   const { prior, rule, inducing, factor } = model;
   const { covariance } = prior;
-  const sums = yield* stretch(0, 0.35, accumulate(model, data));
+  const sums = yield* accumulate(model, data);
   const { weights, score } = solveSums(model, sums);
   const parameters = new Float64Array(covariance.parameterCount);
   const byLogNoise = new Float64Array(prior.noise.length);
@@ -55,7 +55,7 @@ export function* inducingGradient(
     covariance.addDiagonalGradient(sites, byDiagonal, parameters);
     addNoiseGradient(block, prior.noise, byNoise, byLogNoise);
   };
-  yield* stretch(0.35, 1, stream(rule, data, absorb, even === undefined ? undefined : LONG_BLOCK));
+  yield* stream(rule, data, absorb, even === undefined ? undefined : LONG_BLOCK);
 
   scope(() => {
     const byInducing = scaleRows(unwhiten(factor, mirrorLower(copy(slopes.cross))), -0.5);

@@ -22,7 +22,6 @@ export function blockProduct(covariance: TrainableCovariance, sites: Sites): Ker
     sites: selectSites(sites, indices),
     of: (a: Matrix): Matrix => columns(a, indices[0], indices.length),
   }));
-  const done = (k: number): number => ((k + 1) / parts.length) ** 2;
   return {
     cost: (rows) => sites.count ** 2 * (40 + 3 * sites.points.cols + 2 * rows),
     *times(rows) {
@@ -39,7 +38,7 @@ export function blockProduct(covariance: TrainableCovariance, sites: Sites): Ker
           }
           addRows(a.of(images), 1, sums);
         });
-        yield done(k);
+        yield;
       }
       return images;
     },
@@ -52,7 +51,7 @@ export function blockProduct(covariance: TrainableCovariance, sites: Sites): Ker
             covariance.addGradient(a.sites, b.sites, weights, { parameters: into });
           });
         }
-        yield done(k);
+        yield;
       }
     },
   };

@@ -67,7 +67,8 @@ export function* conjugateGradients(
   for (let iteration = 0; open.length > 0; iteration++) {
     if (iteration === MOST_ITERATIONS) throw new NotConverged("Too many iterations.");
     const directions = scope(() => keep(preconditioner.whitenTransposed(searches)));
-    const images = yield* at(iteration / (iteration + 10), operator.times(directions));
+    yield;
+    const images = yield* operator.times(directions);
     const lengths = rowDots(directions, images).map((curvature, k) => squares[open[k]] / curvature);
     if (!lengths.every((length) => length > 0 && length < Number.POSITIVE_INFINITY))
       throw new NotConverged("A direction has no curvature.");
@@ -93,15 +94,6 @@ export function* conjugateGradients(
     open = Int32Array.from(take(open, going));
   }
   return { solutions, steps };
-}
-
-/** Runs work that pauses at least once, and reports one share throughout. */
-function* at<T>(share: number, work: Work<T>): Work<T> {
-  for (;;) {
-    yield share;
-    const step = work.next();
-    if (step.done) return step.value;
-  }
 }
 
 /** zᵀ log(M K Mᵀ) z / zᵀz by Gauss quadrature, from the steps of the solve that started at z. */

@@ -2,7 +2,7 @@ import { variances } from "../../gp/covariance.js";
 import type { Prior } from "../../gp/inference.js";
 import { noiseVariances, type Observations } from "../../gp/observations.js";
 import { selectSites } from "../../gp/sites.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addDiagonal,
   addRowGram,
@@ -66,7 +66,7 @@ export function* exactSystem(
   const total = variances(covariance, sites);
   const noise = addScaled(noiseVariances(data, prior.noise), jitter, total);
   const floored = noise.map((variance, i) => Math.max(variance, LEAST_JITTER * total[i]));
-  yield 0;
+  yield;
   const pivots = choosePivots(covariance, sites, floored, enough).sites;
   const [count, rank] = [sites.count, pivots.count];
   const root = scope(() =>
@@ -74,7 +74,7 @@ export function* exactSystem(
   );
   const factor = matrix(count, rank);
   for (let top = 0; top < count; top += BLOCK) {
-    yield 0.2 + (0.2 * top) / count;
+    yield;
     const some = selectSites(sites, range(top, Math.min(count, top + BLOCK)));
     const into = block(factor, top, 0, some.count, rank);
     scope(() => assign(into, forwardSolveRows(root, covariance.between(some, pivots))));
@@ -90,8 +90,7 @@ export function* exactSystem(
       take(floored, indices),
     );
   };
-  const rest =
-    near.length > 0 ? yield* stretch(0.4, 0.8, localRoot(near, among)) : diagonalRoot(floored);
+  const rest = near.length > 0 ? yield* localRoot(near, among) : diagonalRoot(floored);
   const preconditioner = withLowRank(rest, wholeFeatures(rest, factor));
   const width = near.at(-1)?.all.length ?? 0;
   const cost = {

@@ -70,7 +70,7 @@ export function* gridGram(stencils: Stencils, noise: Float64Array, table: Matrix
   const middle = reach[reach.length >> 1];
   const [gram, rows] = [matrix(table.cols, table.cols), band?.rows ?? noise.length];
   for (let top = 0; top < rows; top += BLOCK) {
-    yield top / rows;
+    yield;
     scope(() => {
       const [part, sums] = [zeros(Math.min(BLOCK, rows - top), table.cols), copy(gram)];
       for (let i = top; i < top + part.rows; i++) {

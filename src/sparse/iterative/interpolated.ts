@@ -1,5 +1,5 @@
-import type { Covariance, TrainableCovariance } from "../../gp/covariance.js";
-import { blockExpansion, combine, type Expansion, evaluate } from "../../gp/expansion.js";
+import type { Covariance, Expansion, TrainableCovariance } from "../../gp/covariance.js";
+import { blockExpansion, combine, evaluate } from "../../gp/expansion.js";
 import type { KernelName } from "../../gp/kernels.js";
 import { type Pairs, remembered, type Sites, selectSites, siteBlocks } from "../../gp/sites.js";
 import {

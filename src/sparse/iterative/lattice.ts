@@ -133,7 +133,7 @@ export class LatticeKernel {
     const weights = matrix(1, this.lags.length);
     for (let k = 0; k < left.rows; k++) {
       this.#addLagWeights(scatter(row(left, k)), scatter(row(right, k)), weights.data);
-      yield k / left.rows;
+      yield;
     }
     const lags = nodeSites(lagsOf(this.#lattice));
     this.#covariance.addGradient(this.#zero(VALUE), lags, weights, { parameters: into });

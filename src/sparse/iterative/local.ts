@@ -67,7 +67,7 @@ export function* localRoot(
       roots.push(keep(backSolveRows(factor, last)));
       total += logDeterminant(block(factor, given, given, own.length, own.length));
     });
-    yield roots.length / groups.length;
+    yield;
   }
   const apply = (rows: Matrix, transposeB: boolean): Matrix => {
     const [result, every] = [zeros(rows.rows, rows.cols), range(0, rows.rows)];

@@ -1,10 +1,11 @@
+import type { Expansion } from "../../gp/covariance.js";
 import { type Covariance, variances } from "../../gp/covariance.js";
-import { combine, type Expansion } from "../../gp/expansion.js";
+import { combine } from "../../gp/expansion.js";
 import type { HeldOut, Posterior, Prior } from "../../gp/inference.js";
 import { noiseVariances, type Observations } from "../../gp/observations.js";
 import type { Sites } from "../../gp/sites.js";
 import { rightHandSides } from "../../gp/solved.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addScaled,
   assign,
@@ -111,7 +112,7 @@ export function* skiSystem(
   const given = noiseVariances(data, prior.noise);
   const jittered = (share: number): Float64Array => given.map((own) => own + share * variance);
   const least = Math.max(LEAST_NOISE, leastJitter);
-  yield 0;
+  yield;
   // What the pivots leave adds to every variance, and few rows can afford to leave next to nothing.
   const chosen = choosePivots(prior.covariance, data.sites, jittered(least), {
     rank: Math.min(MOST_RANK, 2 * nodes, Math.floor(MOST_TABLE / nodes)),
@@ -122,9 +123,9 @@ export function* skiSystem(
   const jitter =
     needed > extent(given).min ? Math.max(least, Math.min(MOST_JITTER, needed / variance)) : least;
   const noise = jittered(jitter);
-  yield 0.2;
+  yield;
   const model = projection(prior, covariance, chosen.sites);
-  yield 0.4;
+  yield;
   const rest = diagonalRoot(noise);
   // The factor is held on the rows or on the nodes, whichever are fewer.
   const isOnRows = count < nodes;
@@ -133,10 +134,10 @@ export function* skiSystem(
     const cross = isOnRows ? covariance.between(data.sites, sites) : copy(covariance.table(sites));
     return keep(forwardSolveRows(model.factor, cross));
   });
-  yield 0.6;
+  yield;
   const features = isOnRows
     ? wholeFeatures(rest, factor)
-    : yield* stretch(0.6, 1, gridFeatures(stencils, noise, factor));
+    : yield* gridFeatures(stencils, noise, factor);
   const size = stencils.reach.length;
   return {
     prior,

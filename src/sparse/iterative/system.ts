@@ -197,7 +197,7 @@ export function* mapRows(rows: Matrix, f: (x: Float64Array) => Float64Array): Wo
   const result = matrix(rows.rows, rows.cols);
   for (let k = 0; k < rows.rows; k++) {
     row(result, k).set(f(row(rows, k)));
-    yield k / rows.rows;
+    yield;
   }
   return result;
 }

@@ -1,8 +1,9 @@
-import { combine, type Expansion, evaluate, unfolded } from "../../gp/expansion.js";
+import type { Expansion } from "../../gp/covariance.js";
+import { combine, evaluate, unfolded } from "../../gp/expansion.js";
 import type { Evaluation, Prior, Score } from "../../gp/inference.js";
 import { addNoiseGradient, type Observations } from "../../gp/observations.js";
 import type { Sites } from "../../gp/sites.js";
-import { stretch, type Work } from "../../gp/work.js";
+import type { Work } from "../../gp/work.js";
 import {
   addDiagonal,
   addOuter,
@@ -62,10 +63,10 @@ export function* solveDecoupled(
   data: Observations,
   sketch: Sketch,
 ): Work<Decoupled> {
-  const vfe = solveSums(model.small, yield* stretch(0, 0.2, accumulate(model.small, data)));
+  const vfe = solveSums(model.small, yield* accumulate(model.small, data));
   const start = new Float64Array(featureCount(model.large));
   start.set(vfe.weights.mean);
-  const { weights, gain } = yield* stretch(0.2, 1, solveMean(model.large, data, sketch, start));
+  const { weights, gain } = yield* solveMean(model.large, data, sketch, start);
   const count = model.large.prior.basis.terms.length;
   const linear = 0.5 * (dot(weights.mean, weights.mean, count) - dot(start, start, count));
   return {
@@ -105,9 +106,9 @@ export function* decoupledGradient(
 ): Work<Evaluation> {
   const { prior, rule, inducing: basis, jitter } = model.large;
   const { covariance } = prior;
-  const { large, score } = yield* stretch(0, 0.6, solveDecoupled(model, data, sketch));
+  const { large, score } = yield* solveDecoupled(model, data, sketch);
   const centred = { ...data, values: prior.basis.at(data.sites).offset };
-  const { gradient } = yield* stretch(0.6, 0.9, inducingGradient(model.small, centred, false));
+  const { gradient } = yield* inducingGradient(model.small, centred, false);
   const parameters = gradient.subarray(0, covariance.parameterCount);
   const byLogNoise = gradient.subarray(covariance.parameterCount);
   const weights = meanWeights(model.large, large.mean);
@@ -127,7 +128,7 @@ export function* decoupledGradient(
       parameters,
     );
   };
-  yield* stretch(0.9, 1, stream(rule, data, absorb));
+  yield* stream(rule, data, absorb);
   scope(() => {
     const byBasis = addDiagonal(
       addOuter(zeros(basis.count, basis.count), -0.5, kernels, kernels),

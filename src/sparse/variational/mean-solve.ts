@@ -1,6 +1,6 @@
 import { variances } from "../../gp/covariance.js";
 import { noiseVariances, type Observations } from "../../gp/observations.js";
-import { forEach, stretch, type Work } from "../../gp/work.js";
+import { forEach, type Work } from "../../gp/work.js";
 import {
   addRows,
   addScaled,
@@ -88,12 +88,11 @@ export function* solveMean(
   sketch: Sketch,
   start: Float64Array,
 ): Work<{ weights: WeightPosterior; gain: number }> {
-  const factor = yield* stretch(0, 0.4, sketchedFactor(model, sketch));
+  const factor = yield* sketchedFactor(model, sketch);
   const mean = start.slice();
-  const { gradient } = yield* stretch(0.4, 0.45, pass(model, data, mean, false));
+  const { gradient } = yield* pass(model, data, mean, false);
   let direction: Float64Array = new Float64Array(mean.length);
   let [gain, last] = [0, 1];
-  const done = (steps: number): number => 0.45 + (0.55 * steps) / (steps + 5);
   for (let step = 0; step < MOST_STEPS; step++) {
     const newton = backSolve(factor, forwardSolve(factor, gradient));
     const promise = dot(newton, gradient);
@@ -101,7 +100,7 @@ export function* solveMean(
     direction = addScaled(newton, promise / last, direction);
     last = promise;
     // On centred values the pass gives −dᵀP d/2 and −P d.
-    const along = yield* stretch(done(step), done(step + 1), pass(model, data, direction, true));
+    const along = yield* pass(model, data, direction, true);
     const slope = dot(direction, gradient);
     const length = slope / (-2 * along.value);
     addScaled(mean, length, direction);

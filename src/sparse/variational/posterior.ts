@@ -1,5 +1,4 @@
-import type { Covariance } from "../../gp/covariance.js";
-import type { Expansion } from "../../gp/expansion.js";
+import type { Covariance, Expansion } from "../../gp/covariance.js";
 import { type HeldOut, LOG_2PI, type Posterior } from "../../gp/inference.js";
 import { type Observations, runCount, runStarts } from "../../gp/observations.js";
 import type { Sites } from "../../gp/sites.js";

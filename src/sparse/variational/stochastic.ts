@@ -1,7 +1,7 @@
-import { type Bounds, clamp } from "../../gp/lbfgs.js";
 import { type Observations, runCount, selectRuns } from "../../gp/observations.js";
 import { complete, type Work } from "../../gp/work.js";
 import { addScaled, type Random } from "../../linalg/index.js";
+import { type Bounds, clamp } from "../../training/lbfgs.js";
 import type { InducingModel } from "../inducing/projection.js";
 import { accumulate, type InducingSums, solveSums } from "../inducing/sums.js";
 import { Adam } from "./adam.js";
@@ -87,7 +87,7 @@ export function* ascend(
   const restarts = RESTARTS.map((share) => Math.round(share * steps));
   let adam = new Adam(x.length, 1);
   for (let step = 0; step < steps; step++) {
-    yield step / steps;
+    yield;
     const [rows, previous] = [source.next().value, model];
     model = search.model(x);
     const left = 1 - step / steps;

@@ -45,7 +45,7 @@ export function noteConditions(
       throw invalidData(place(file, line), `${name} is ${quoted(text)}. Make it a number.`);
     }
     // No polar is at a Reynolds number of 500.000, so that mark groups thousands.
-    const grouped = name === "Re" && numeral.doubtful;
+    const grouped = name === "Re" && numeral.ambiguous;
     values.set(name, grouped ? Math.round(numeral.value * 1000) : numeral.value);
   };
   for (const [, quantity, root] of words.matchAll(LAW)) {

@@ -1,9 +1,8 @@
 import { describe, test } from "vitest";
-import { WithDerivatives } from "../../../src/gek/derivatives.js";
+import { withDerivatives } from "../../../src/gek/differentiable.js";
 import { Basis } from "../../../src/gp/basis.js";
-import { KERNELS } from "../../../src/gp/kernels.js";
 import { gridSites, selectSites, sitesWhere, valueAndSlopes } from "../../../src/gp/sites.js";
-import { Stationary } from "../../../src/gp/stationary.js";
+import { KERNEL_MODELS } from "../../../src/gp/stationary.js";
 import { complete } from "../../../src/gp/work.js";
 import { matrix, Random, scope } from "../../../src/linalg/index.js";
 import { Coupled } from "../../../src/mvgp/coupled.js";
@@ -26,16 +25,16 @@ import { denseInducing } from "./dense.js";
 
 const coupling = { kind: "lmc", latents: 2, rank: 1 } as const;
 const outputs = [0, 1, 2];
-const layout = new Layout(coupling, 3, 2);
+const matern = withDerivatives(KERNEL_MODELS.matern52(2));
+const layout = new Layout(coupling, 3, [matern, matern]);
 const random = new Random(1);
-const start = random.normals(layout.count).map((value) => 0.5 * value);
+const start = random.normals(layout.parameters.length).map((value) => 0.5 * value);
 // Unit latent variances, so that the loadings alone tie an output to a process.
 for (const latent of [0, 1]) start[layout.kernel(latent)] = 0;
 
-const matern = (parameters) => new WithDerivatives(new Stationary(KERNELS.matern52, parameters));
 const priorAt = (x, noise = [0.02, 0.05]) => ({
   basis: new Basis([]),
-  covariance: new Coupled(layout, outputs, x.slice(0, layout.count), matern),
+  covariance: new Coupled(layout, outputs, x.slice(0, layout.parameters.length)),
   noise: Float64Array.from(noise),
 });
 
@@ -99,7 +98,7 @@ describe.each(INDUCING_METHODS)("%s on coupled outputs with gaps and gradients",
 
   test("has the gradient that finite differences give", () => {
     const parts = (x) => ({
-      prior: priorAt(x, [...x.slice(layout.count, -8)].map(Math.exp)),
+      prior: priorAt(x, [...x.slice(layout.parameters.length, -8)].map(Math.exp)),
       sites: gridSites(matrix(4, 2, x.slice(-8)), latentOutputs(coupling)),
     });
     const evidence = (x) => fitSparse(method, parts(x).prior, parts(x).sites, data).score.evidence;

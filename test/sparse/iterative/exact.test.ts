@@ -99,7 +99,7 @@ test("a solve that cannot converge says so", () => {
     preconditioner: diagonalRoot(noise),
     kernel: {
       *times(rows) {
-        yield 0;
+        yield;
         return { ...rows, data: rows.data.map((value) => -2 * value) };
       },
     },

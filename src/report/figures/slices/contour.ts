@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { AerokrigError } from "../../../errors.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import { expecting, readOptions } from "../../../surrogate/options.js";
+import type { Model } from "../../../model/model-types.js";
+import { expecting, readOptions } from "../../../options.js";
 import { type Figure, figure, plain } from "../../figure.js";
 import { levelName } from "../../modelled.js";
 import { indexIn } from "../../subject.js";
@@ -38,7 +38,7 @@ const CONTOUR = POINT.extend({
 /** Along each input. */
 const STEPS = 20;
 /** Pale where the model is sure. */
-const DOUBT = [
+const SD_COLOURS = [
   [0, "#f7f4fa"],
   [0.5, "#a893c9"],
   [1, "#45207a"],
@@ -75,7 +75,7 @@ export function contourFigure(model: Model, options: ContourOptions = {}): Figur
     x,
     y,
     z: y.map((_, j) => x.map((_, i) => values[i * stepX + j * stepY])),
-    colorscale: show === "mean" ? "Viridis" : DOUBT.map((stop) => [...stop]),
+    colorscale: show === "mean" ? "Viridis" : SD_COLOURS.map((stop) => [...stop]),
     ncontours: 12,
     line: { width: 0.5, color: "rgba(255,255,255,0.5)" },
     colorbar: {

@@ -1,6 +1,6 @@
 import { extent } from "../../../linalg/index.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import type { Interval } from "../../../surrogate/scaling.js";
+import type { Model } from "../../../model/model-types.js";
+import type { Interval } from "../../../table/scaling.js";
 import { axis, faded, levelColour, PALETTE, plain } from "../../figure.js";
 import { levelName } from "../../modelled.js";
 import { type Curve, interval } from "./predictions.js";

@@ -1,7 +1,7 @@
 import { remembered } from "../../../gp/sites.js";
-import { assemblyOf } from "../../../surrogate/model.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import { storedRows } from "../../../surrogate/validation/stored-rows.js";
+import { assemblyOf } from "../../../model/model.js";
+import type { Model } from "../../../model/model-types.js";
+import { storedRows } from "../../../model/validation/stored-rows.js";
 import { levelColour, plain } from "../../figure.js";
 import { placeIn } from "../../subject.js";
 import { figures } from "../../text.js";

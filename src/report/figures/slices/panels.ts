@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { AerokrigError } from "../../../errors.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import { expecting, readOptions } from "../../../surrogate/options.js";
+import type { Model } from "../../../model/model-types.js";
+import { expecting, readOptions } from "../../../options.js";
 import { type Figure, figure } from "../../figure.js";
 import { indexIn } from "../../subject.js";
 import {

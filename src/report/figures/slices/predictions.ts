@@ -2,11 +2,11 @@ import { AerokrigError } from "../../../errors.js";
 import { Z_95 } from "../../../gp/inference.js";
 import { diagonalPairs, gridSites, remembered, VALUE } from "../../../gp/sites.js";
 import { matrix, sum } from "../../../linalg/index.js";
-import { assemblyOf } from "../../../surrogate/model.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import type { Source } from "../../../surrogate/predicting/source.js";
-import { sourcesOf } from "../../../surrogate/predicting/sources.js";
-import { toModel } from "../../../surrogate/scaling.js";
+import { assemblyOf } from "../../../model/model.js";
+import type { Model } from "../../../model/model-types.js";
+import type { Source } from "../../../model/predicting/source.js";
+import { sourcesOf } from "../../../model/predicting/sources.js";
+import { toModel } from "../../../table/scaling.js";
 import { dimensionsOf, levelsOf, varies } from "./space.js";
 
 // A slider leaves little time. So only one output is predicted, all its points go in one batch, the
@@ -130,8 +130,8 @@ const KERNEL_COST = 100;
 /** Steps across the data in a slice: fewer where a standard deviation is costly, and half as many in a draft. */
 export function sliceSteps(model: Model, isDraft = false): number {
   const { record } = assemblyOf(model);
-  const cost = record.levels.map(({ parts }) => {
-    const each = parts.map(({ inducing, sample, members }) => {
+  const cost = record.levels.map(({ outputGroups }) => {
+    const each = outputGroups.map(({ inducing, sample, members }) => {
       const { count } = (inducing ?? sample).sites;
       return members.length * count * (count + KERNEL_COST);
     });

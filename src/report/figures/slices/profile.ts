@@ -1,6 +1,6 @@
-import type { Model } from "../../../surrogate/model-types.js";
-import { sdName } from "../../../surrogate/names.js";
-import { readOptions } from "../../../surrogate/options.js";
+import type { Model } from "../../../model/model-types.js";
+import { readOptions } from "../../../options.js";
+import { sdName } from "../../../table/spelling.js";
 import { tableOf } from "../../../table/table.js";
 import { axis, type Figure, figure, plain } from "../../figure.js";
 import { indexIn } from "../../subject.js";

@@ -1,12 +1,11 @@
 import * as z from "zod";
 import { remembered } from "../../../gp/sites.js";
-import { servingLevel } from "../../../surrogate/assemble.js";
-import { assemblyOf } from "../../../surrogate/model.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import { expecting, invalidOption } from "../../../surrogate/options.js";
-import { inputRanges } from "../../../surrogate/ranges.js";
-import type { Interval } from "../../../surrogate/scaling.js";
-import { support } from "../../../surrogate/warnings.js";
+import { servingLevel } from "../../../model/assemble.js";
+import { assemblyOf } from "../../../model/model.js";
+import type { Model } from "../../../model/model-types.js";
+import { inputRanges, support } from "../../../model/ranges.js";
+import { expecting, invalidOption } from "../../../options.js";
+import type { Interval } from "../../../table/scaling.js";
 import { type FigureOptions, indexIn } from "../../subject.js";
 
 /** What every figure through a point takes. */

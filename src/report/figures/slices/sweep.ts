@@ -1,6 +1,6 @@
 import { AerokrigError } from "../../../errors.js";
-import type { Model } from "../../../surrogate/model-types.js";
-import { readOptions } from "../../../surrogate/options.js";
+import type { Model } from "../../../model/model-types.js";
+import { readOptions } from "../../../options.js";
 import { type Figure, faded, figure, levelColour, plain } from "../../figure.js";
 import { indexIn } from "../../subject.js";
 import { currentPoint, levelLine, steadyAxis } from "./marks.js";

@@ -1,0 +1,149 @@
+import { AerokrigError, type OnFault, refuseFault } from "../errors.js";
+import { compileTerms } from "../gp/terms.js";
+import { drive } from "../gp/work.js";
+import { backend } from "../linalg/index.js";
+import { createModel } from "../model/model.js";
+import type { Model } from "../model/model-types.js";
+import { invalidOption } from "../options.js";
+import type { InnerSettings } from "../selection/task.js";
+import { type Columns, openColumns } from "../table/columns.js";
+import { readLevels } from "../table/read-runs.js";
+import { hull, inputScale } from "../table/scaling.js";
+import type { TableInput } from "../table/table.js";
+import { VERSION } from "../version.generated.js";
+import { requestComponents } from "./components/request.js";
+import { type FitOptions, readFitOptions, type Settings } from "./options.js";
+import { ProgressMeter } from "./progress.js";
+import { checkSize } from "./reading/limits.js";
+import { rivalNames, wantedColumns } from "./reading/names.js";
+import { addNeighbours } from "./reading/neighbours.js";
+import { type TableStream, takeStream } from "./stream/source.js";
+import { sampleStream, trainStreamed } from "./stream/train.js";
+import { type FitJob, startTrainer, train } from "./train.js";
+import { failedRunWarnings, fitWarnings, orderWarnings, slopeWarnings } from "./warnings.js";
+import { withWorkers } from "./workers/pool.js";
+
+/** One table, or one for each level. The first may be a stream. */
+type Tables = TableInput | TableStream | readonly (TableInput | TableStream)[];
+
+/** The columns that a name stands for: itself, or any if it is a pattern. */
+type Named<Name extends string> = Name extends `${string}*${string}` ? string : Name;
+
+/**
+ * Fits one model to a table, or to one table for each fidelity level, cheapest first.
+ *
+ * @example
+ * const model = await fit([coarse, fine], { inputs: ["alpha", "mach"], outputs: ["CL", "CD"] });
+ * model.at({ alpha: 4, mach: 0.5 }).CL;
+ */
+export async function fit<const Input extends string, const Output extends string>(
+  tables: Tables,
+  options: FitOptions<Input, Output>,
+): Promise<Model<Named<Input>, Named<Output>>> {
+  return fitWith(tables, options, {}, refuseFault);
+}
+
+/** The same, with settings that no option offers. */
+export async function fitWith<const Input extends string, const Output extends string>(
+  tables: Tables,
+  options: FitOptions<Input, Output>,
+  inner: InnerSettings & Partial<Pick<Settings, "kernel">> = {},
+  onAmbiguity?: OnFault,
+): Promise<Model<Named<Input>, Named<Output>>> {
+  const given = { ...readFitOptions(options), ...inner };
+  // A fault in the choice of back end shows now, before any time is spent.
+  const { name: algebra } = backend();
+  const stream = takeStream(tables);
+  const meter = new ProgressMeter(given.onProgress);
+  const sampled =
+    stream && (await sampleStream(stream.source, stream.others.length + 1, given, meter));
+  const settings = sampled?.settings ?? given;
+  const columns = openLevels(sampled ? [sampled.table, ...stream.others] : (tables as TableInput));
+  const wanted = wantedColumns(columns, settings);
+  const { inputs, outputs } = wanted;
+  checkFixed(settings, inputs);
+  const request = requestComponents(settings, outputs.length);
+  const runs = readLevels(columns, wanted, settings);
+  checkSize(runs, settings);
+  const early = [...slopeWarnings(columns, runs, wanted, settings), ...orderWarnings(runs)];
+  const inputScales = wanted.inputScales.map(({ log }, axis) =>
+    inputScale(hull(runs.map(({ ranges }) => ranges[axis])), log),
+  );
+  const trend = settings.trend === "auto" ? "constant" : settings.trend;
+  const frame = { ...wanted, inputScales, trend, rho: settings.rho };
+  for (const terms of [trend, frame.rho])
+    await compileTerms(terms, inputs, inputScales, onAmbiguity);
+  const top = await addNeighbours(runs[runs.length - 1], frame, settings);
+  early.push(...failedRunWarnings(runs[runs.length - 1], top));
+
+  const rivals = rivalNames(columns, [...inputs, ...outputs]);
+  const job: FitJob = { frame, runs: runs.with(-1, top), request, settings };
+  const trainer = await startTrainer(job, meter);
+  const { warnings, ...modelled } = sampled
+    ? await trainStreamed(trainer, job, { ...sampled, rivals, options: plainOptions(options) })
+    : await withWorkers(job, train(trainer, job), (work) => drive(work, settings, meter.tick));
+  settings.signal?.throwIfAborted();
+  settings.onProgress?.({ fraction: 1, stage: "done" });
+
+  const levels = trainer.finish(runs);
+  const fitted = {
+    release: VERSION,
+    backend: algebra,
+    rivals,
+    ...frame,
+    ...modelled,
+    options: plainOptions(options),
+    levels: levels.map((level) => level.record),
+  };
+  return createModel({
+    record: { ...fitted, warnings: [...early, ...warnings, ...fitWarnings(fitted, settings)] },
+    foundation: trainer.foundation,
+    levels,
+  });
+}
+
+/** An array is one table if it holds rows, whose cells are single values, and levels otherwise. */
+export function openLevels(tables: TableInput | readonly TableInput[]): Columns[] {
+  if (!Array.isArray(tables)) return [openColumns(tables as TableInput, "the table")];
+  if (tables.length === 0)
+    throw new AerokrigError("invalid-data", "There is no data to fit: the list is empty.");
+  const [first] = tables;
+  const isObject = (value: unknown): value is object => typeof value === "object" && value !== null;
+  const isRow = isObject(first) && Object.values(first).some((cell) => typeof cell === "number");
+  if (isRow) return [openColumns(tables, "the table")];
+  return tables.map((table, level) =>
+    openColumns(table, tables.length > 1 ? `table ${level}` : "the table"),
+  );
+}
+
+function checkFixed({ fixed, trend }: Settings, inputs: readonly string[]): void {
+  const unknown = Object.keys(fixed.lengthScales ?? {}).find((name) => !inputs.includes(name));
+  if (unknown !== undefined) {
+    throw invalidOption(
+      `Option "fixed.lengthScales" names "${unknown}", which is not an input. The inputs are ${inputs.join(", ")}.`,
+    );
+  }
+  if (fixed.mean !== undefined && trend !== "auto" && trend !== "constant") {
+    throw invalidOption(
+      'Option "fixed.mean" fixes a constant trend, so it cannot go with another "trend". Leave one out.',
+    );
+  }
+}
+
+/** The options that shape the model, as JSON. */
+function plainOptions({
+  onProgress: _,
+  signal: __,
+  threads: ___,
+  ...rest
+}: Omit<FitOptions, "indirect">): Record<string, unknown> {
+  return JSON.parse(
+    JSON.stringify({
+      ...rest,
+      inducing:
+        typeof rest.inducing === "object"
+          ? openColumns(rest.inducing, "table").label
+          : rest.inducing,
+    }),
+  );
+}

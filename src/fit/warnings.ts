@@ -1,0 +1,176 @@
+import { servingLevel } from "../model/assemble.js";
+import { INFERENCE_METHODS } from "../model/methods.js";
+import { short } from "../model/ranges.js";
+import type { ModelRecord } from "../model/record.js";
+import type { Columns } from "../table/columns.js";
+import { counted } from "../table/messages.js";
+import { listNames } from "../table/names.js";
+import type { OutputColumns, Runs } from "../table/runs.js";
+import { hull } from "../table/scaling.js";
+import { unusedSlopeColumns } from "../table/slope-columns.js";
+import { slopeName } from "../table/spelling.js";
+import type { MethodOption } from "../training/method.js";
+import { METHOD_OPTIONS } from "../training/method.js";
+import type { Settings } from "./options.js";
+import { scaleWarning } from "./scale-warning.js";
+
+/** What is amiss between the derivative columns and the options. A column that names nothing is an error. */
+export function slopeWarnings(
+  tables: readonly Columns[],
+  runs: readonly Runs[],
+  { inputs, outputs }: Pick<ModelRecord, "inputs" | "outputs">,
+  { gradients, indirect }: Settings,
+): string[] {
+  if (gradients === "ignore") return [];
+  const warnings = tables.flatMap((table) => {
+    const unused = unusedSlopeColumns(table, inputs, outputs);
+    return unused.length > 0
+      ? `${table.label}: left out ${listNames(unused)}, since derivatives are used only along the inputs.`
+      : [];
+  });
+  for (const { source, outputs: columns } of gradients === "indirect" ? runs : []) {
+    const isStranded = ({ values, slopes }: OutputColumns): boolean =>
+      slopes.some((slope) =>
+        slope?.values.some((cell, row) => Number.isFinite(cell) && !Number.isFinite(values[row])),
+      );
+    if (columns.some(isStranded))
+      warnings.push(`${source}: the indirect form leaves out derivatives whose row has no value.`);
+  }
+  const anySlope = runs.some((level) => level.outputs.some(({ slopes }) => slopes.some(Boolean)));
+  if (gradients !== "auto" && !anySlope && !indirect.evaluate) {
+    warnings.push(
+      `No table has a derivative column such as "${slopeName(outputs[0], inputs[0])}", so gradients "${gradients}" had no effect.`,
+    );
+  }
+  return warnings;
+}
+
+/** A later level with this many times the rows of an earlier one was most likely given in the wrong place. */
+const SUSPECT_RATIO = 3;
+
+/** A warning if the levels seem not to run from the cheapest up. */
+export function orderWarnings(runs: readonly Runs[]): string[] {
+  for (const [level, later] of runs.entries()) {
+    const earlier = runs
+      .slice(0, level)
+      .find(({ lines }) => later.lines.length >= SUSPECT_RATIO * lines.length);
+    if (!earlier) continue;
+    return [
+      `${later.source} has ${later.lines.length} rows, far more than the ${earlier.lines.length} of ${earlier.source}, which comes before it. Are the levels in the wrong order? They go cheapest first, and the model predicts the last.`,
+    ];
+  }
+  return [];
+}
+
+/** A warning if any of the extra runs that turned `before` into `after` gave no result. */
+export function failedRunWarnings(before: Runs, after: Runs): string[] {
+  const extra = after.lines.length - before.lines.length;
+  const filled = ({ outputs, lines }: Runs): number =>
+    lines.filter((_, row) => outputs.some(({ values }) => Number.isFinite(values[row]))).length;
+  const failed = extra - (filled(after) - filled(before));
+  return failed > 0
+    ? [`${before.source}: ${failed} of the ${extra} extra runs gave no result.`]
+    : [];
+}
+
+/** What a user should know about a fit that went through. */
+export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Settings): string[] {
+  const { inputs, outputs, levels } = record;
+  const separate = record.components?.separate ?? outputs.length;
+  /** Principal components are named together, and only if what is said holds for all of them. */
+  const named = (
+    some: readonly { output: number }[],
+    list: (names: string[]) => string,
+  ): string => {
+    const own = some.filter(({ output }) => output < separate).map(({ output }) => outputs[output]);
+    const hasAll =
+      separate < outputs.length && some.length - own.length === outputs.length - separate;
+    return [
+      ...(own.length > 0 ? [list(own)] : []),
+      ...(hasAll ? ["the principal components"] : []),
+    ].join(" and ");
+  };
+  const joined = (names: string[]): string => names.join(", ");
+  const slopes = levels.flatMap(({ outputGroups }) =>
+    outputGroups.flatMap((group) => group.gradients?.slopes ?? []),
+  );
+  const warnings: string[] = [];
+  for (const [axis, name] of inputs.entries()) {
+    const { min, max } = hull(levels.map((level) => level.ranges[axis]));
+    if (min === max && !slopes.some((slope) => slope.axis === axis))
+      warnings.push(
+        `Input "${name}" is ${short(min)} in every row, so the model knows nothing of its effect.`,
+      );
+  }
+  for (const [index, { source, skipped, outputGroups }] of levels.entries()) {
+    if (skipped > 0)
+      warnings.push(
+        `${source}: left out ${counted(skipped, "row")} with a missing input or no output.`,
+      );
+    const mended = settings.gradients === "auto" || settings.gradients === "cokriging";
+    const errors = outputGroups.flatMap((group) => group.gradients?.scaleErrors ?? []);
+    for (const error of errors) {
+      const isShared = error.output >= separate;
+      // A fault in the outputs' columns shows in every component, and is told once for each input.
+      const first = errors.find(({ output, axis }) => output >= separate && axis === error.axis);
+      if (isShared && error !== first) continue;
+      const name = isShared ? slopeName("*", inputs[error.axis]) : error.name;
+      warnings.push(scaleWarning(record, source, { ...error, name }, mended));
+    }
+    for (const [output, name] of outputs.slice(0, separate + 1).entries()) {
+      const serving = servingLevel(record, index, output);
+      if (serving === index) continue;
+      const what = output < separate ? `"${name}"` : "the field behind the principal components";
+      warnings.push(
+        `${source} has no values of ${what}, so at this level it is predicted as in ${levels[serving].source}, with error bars that leave out any difference between the two.`,
+      );
+    }
+    const dropped = outputGroups.flatMap(({ gradients, plans }) =>
+      gradients?.slopes.length === 0 && gradients.form === "direct" ? plans : [],
+    );
+    if (named(dropped, joined)) {
+      warnings.push(
+        `${source}: the derivatives of ${named(dropped, joined)} are noisy and add nothing to the values, so they were left out.`,
+      );
+    }
+    const alone = outputGroups
+      .flatMap((group) => group.plans)
+      .filter(
+        (plan) => !plan.link && index > 0 && servingLevel(record, index - 1, plan.output) < index,
+      );
+    if (named(alone, joined)) {
+      warnings.push(
+        `${source}: the cheaper data do not help with ${named(alone, joined)}, so this table is used alone there.`,
+      );
+    }
+  }
+  const top = levels[levels.length - 1];
+  const scant = top.outputGroups.flatMap(({ plans, counts }) =>
+    plans.filter((_, k) => counts[k] < 3),
+  );
+  if (named(scant, listNames)) {
+    warnings.push(
+      `${top.source}: with fewer than three values of ${named(scant, listNames)}, the error bars are little more than a guess.`,
+    );
+  }
+  return [...warnings, ...idleOptionWarnings(record, settings)];
+}
+
+/** A warning for each option that was given and that no level's method reads. */
+function idleOptionWarnings({ levels }: Pick<ModelRecord, "levels">, settings: Settings): string[] {
+  const given: Record<MethodOption, boolean> = {
+    inducing: settings.inducing !== "auto",
+    selector: settings.selector !== "greedy",
+    trainInducing: settings.trainInducing,
+    power: settings.power !== undefined,
+    experts: settings.experts !== undefined,
+    neighbours: settings.neighbours !== undefined,
+  };
+  const methods = [
+    ...new Set(levels.flatMap(({ outputGroups }) => outputGroups.map(({ method }) => method))),
+  ];
+  return METHOD_OPTIONS.filter(
+    (name) =>
+      given[name] && !methods.some((method) => INFERENCE_METHODS[method].takes.includes(name)),
+  ).map((name) => `Option "${name}" has no effect on method ${methods.join(" or ")}.`);
+}

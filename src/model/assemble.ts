@@ -1,0 +1,112 @@
+import type { Field } from "../gp/field.js";
+import type { Posterior } from "../gp/inference.js";
+import { compileTerms } from "../gp/terms.js";
+import { rhoField } from "../mf/link.js";
+import { INFERENCE_METHODS } from "./methods.js";
+import {
+  CATALOGUE,
+  type Catalogue,
+  type Foundation,
+  type GroupPriors,
+  priorFamily,
+} from "./prior.js";
+import type { GroupRecord, LevelRecord, ModelRecord } from "./record.js";
+
+/** Outputs that are modelled together, ready to predict. */
+export interface OutputGroup {
+  readonly record: GroupRecord;
+  readonly outputs: readonly number[];
+  readonly family: GroupPriors;
+  readonly posterior: Posterior;
+}
+
+export interface Level {
+  readonly record: LevelRecord;
+  readonly outputGroups: readonly OutputGroup[];
+}
+
+/** A whole model that is ready to predict. */
+export interface Assembly {
+  readonly record: ModelRecord;
+  readonly foundation: Foundation;
+  readonly levels: readonly Level[];
+}
+
+/** The group that covers an output. */
+export function groupOf(level: Pick<Level, "outputGroups">, output: number): OutputGroup {
+  return level.outputGroups.find((group) => group.outputs.includes(output)) as OutputGroup;
+}
+
+/** The level that answers for an output when `level` is asked for: the nearest that has it, lower before higher. */
+export function servingLevel(
+  { levels }: Pick<ModelRecord, "levels">,
+  level: number,
+  output: number,
+): number {
+  const has = levels.map(({ outputGroups }) =>
+    outputGroups.some(({ plans }) => plans.some((plan) => plan.output === output)),
+  );
+  const below = has.lastIndexOf(true, level);
+  return below >= 0 ? below : has.indexOf(true);
+}
+
+/** The names of the outputs that the user asked for. */
+export function outputsOf(record: ModelRecord): readonly string[] {
+  return (record.components ?? record).outputs;
+}
+
+/** The foundation for groups on top of `levels`, a list that may still grow. */
+export async function layFoundation(
+  record: Pick<ModelRecord, "inputs" | "inputScales" | "trend" | "rho">,
+  levels: readonly Pick<Level, "outputGroups">[],
+  catalogue: Catalogue = CATALOGUE,
+): Promise<Foundation> {
+  return {
+    catalogue,
+    dimensions: record.inputs.length,
+    trend: await compileTerms(record.trend, record.inputs, record.inputScales),
+    rho: await compileTerms(record.rho, record.inputs, record.inputScales),
+    linear: await compileTerms("linear", record.inputs, record.inputScales),
+    lower: (level, output) => groupOf(levels[level], output).posterior,
+  };
+}
+
+export function assembleGroup(record: GroupRecord, foundation: Foundation): OutputGroup {
+  const family = priorFamily(record, foundation);
+  return {
+    record,
+    outputs: record.plans.map((plan) => plan.output),
+    family,
+    posterior: INFERENCE_METHODS[record.method].restore(record, family),
+  };
+}
+
+export async function assemble(record: ModelRecord): Promise<Assembly> {
+  const levels: Level[] = [];
+  const foundation = await layFoundation(record, levels);
+  for (const level of record.levels) {
+    levels.push({
+      record: level,
+      outputGroups: level.outputGroups.map((group) => assembleGroup(group, foundation)),
+    });
+  }
+  return { record, foundation, levels };
+}
+
+/** How a modelled output builds on a lower level, if it does: ρ(x) between the user's units at the two levels. */
+export function rhoOf(
+  model: Assembly,
+  level: Level,
+  output: number,
+): { lowerLevel: number; rho: Field } | undefined {
+  const { record, outputs, family, posterior } = groupOf(level, output);
+  const position = outputs.indexOf(output);
+  const { link } = record.plans[position];
+  if (!link) return undefined;
+  const units =
+    level.record.scales[output].scale / model.record.levels[link.level].scales[output].scale;
+  const weights = family
+    .rhoCoefficients(posterior.coefficients)
+    [position].map((weight) => units * weight);
+  return { lowerLevel: link.level, rho: rhoField(link, model.foundation.rho, weights) };
+}

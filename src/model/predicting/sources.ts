@@ -1,0 +1,20 @@
+import { remembered } from "../../gp/sites.js";
+import { type Assembly, servingLevel } from "../assemble.js";
+import { MixedSource } from "./components.js";
+import { groupSource, type Source } from "./source.js";
+
+/** For each level, the sources that between them predict every output there. */
+export const sourcesOf: (model: Assembly) => Source[][] = remembered((model: Assembly) => {
+  const { record, levels } = model;
+  return levels.map((_, asked) => {
+    if (record.components) return [new MixedSource(model, record.components, asked)];
+    return levels.flatMap((level, index) =>
+      level.outputGroups.flatMap((group) => {
+        const outputs = group.outputs.filter(
+          (output) => servingLevel(record, asked, output) === index,
+        );
+        return outputs.length > 0 ? groupSource(group, outputs, level.record.scales) : [];
+      }),
+    );
+  });
+});

@@ -1,0 +1,92 @@
+import { invalidOption } from "../options.js";
+import { counted } from "../table/messages.js";
+import { listNames } from "../table/names.js";
+import { hull, type Interval, toModel } from "../table/scaling.js";
+import { NameIndex } from "../table/spelling.js";
+import { servingLevel } from "./assemble.js";
+import type { ModelRecord } from "./record.js";
+
+/** The range of each input over all the tables, in the user's units. */
+export function inputRanges({
+  inputs,
+  levels,
+}: Pick<ModelRecord, "inputs" | "levels">): Interval[] {
+  return inputs.map((_, axis) => hull(levels.map(({ ranges }) => ranges[axis])));
+}
+
+/** The input that a name given under `option` stands for, in any case that leaves no doubt. */
+export function inputNamed(
+  { inputs }: Pick<ModelRecord, "inputs">,
+  name: string,
+  option: string,
+): string {
+  const input = new NameIndex(inputs).resolve(name);
+  if (input !== undefined) return input;
+  throw invalidOption(
+    `Option "${option}" names "${name}", which is not an input. The inputs are ${listNames(inputs)}.`,
+  );
+}
+
+/** Refuses a range that reaches 0, for a variable on a log scale. */
+export function checkLogRange(name: string, min: number): void {
+  if (min <= 0)
+    throw invalidOption(`The range of "${name}" must be above 0, since it is on a log scale.`);
+}
+
+/** The range of each input, with those that the user gave under `option` in their place. */
+export function rangesWith(
+  record: ModelRecord,
+  given: Readonly<Partial<Record<string, readonly [number, number]>>>,
+  option: string,
+): Interval[] {
+  const { inputs, inputScales } = record;
+  const asked = new Map(
+    Object.entries(given).map(([name, ends]) => [inputNamed(record, name, option), ends]),
+  );
+  return inputRanges(record).map((range, axis) => {
+    const [min, max] = asked.get(inputs[axis]) ?? [range.min, range.max];
+    if (inputScales[axis].log) checkLogRange(inputs[axis], min);
+    return { min, max };
+  });
+}
+
+export const short = (value: number): number => Number(value.toPrecision(6));
+
+/** Points this share of an input's range beyond the data still count as inside. */
+const MARGIN = 0.01;
+
+/** The range of each input over the data behind an output's prediction at one level. */
+export function support(record: ModelRecord, level: number, output: number): Interval[] {
+  const { ranges, outputGroups } = record.levels[level];
+  const link = outputGroups
+    .flatMap((group) => group.plans)
+    .find((plan) => plan.output === output)?.link;
+  return link
+    ? support(record, link.level, output).map((below, axis) => hull([below, ranges[axis]]))
+    : [...ranges];
+}
+
+/** A warning for each input along which some points lie outside the data of any output. */
+export function extrapolationWarnings(
+  record: ModelRecord,
+  level: number,
+  columns: readonly Float64Array[],
+  where: (row: number) => string,
+): string[] {
+  const supports = record.outputs.map((_, output) =>
+    support(record, servingLevel(record, level, output), output),
+  );
+  return record.inputs.flatMap((name, axis) => {
+    const min = Math.max(...supports.map((ranges) => ranges[axis].min));
+    const max = Math.min(...supports.map((ranges) => ranges[axis].max));
+    const scale = record.inputScales[axis];
+    const [low, high] = [toModel(scale, min), toModel(scale, max)];
+    const isOutside = (value: number): boolean =>
+      Math.abs(toModel(scale, value) - (low + high) / 2) > (0.5 + MARGIN) * (high - low);
+    const first = columns[axis].findIndex(isOutside);
+    if (first < 0) return [];
+    const others = columns[axis].reduce((count, value) => count + Number(isOutside(value)), -1);
+    const more = others > 0 ? `, as in ${counted(others, "more row")}` : "";
+    return `${where(first)}: ${name} = ${short(columns[axis][first])} is outside the data (${short(min)} to ${short(max)})${more}. Predictions there are extrapolated.`;
+  });
+}

@@ -1,0 +1,96 @@
+import * as z from "zod";
+import { SCALE_ERROR } from "../gek/scale-check.js";
+import { type Decoded, FLOATS, INDEX, INTEGERS, SCALE } from "../gp/codecs.js";
+import { TERMS } from "../gp/terms.js";
+import { savedSchema } from "../training/saved.js";
+import { METHODS } from "./method-names.js";
+import { GRADIENTS, STRUCTURE } from "./structure.js";
+
+// Everything that a fit decides, as plain data. A model is assembled from this alone, whether it
+// was just fitted or read from a file, so the two cannot differ. These schemas give its type, and
+// read and write its file.
+
+/** Outputs that are modelled together, at one level. */
+const groupSchema = (dimensions: number) =>
+  z.object({
+    ...STRUCTURE.shape,
+    method: z.enum(METHODS),
+    ...savedSchema(dimensions).shape,
+    gradients: GRADIENTS.extend({
+      /** For each output, how many derivatives, or points that stand for them. */
+      counts: z.array(INDEX),
+      scaleErrors: z.array(SCALE_ERROR),
+    }).optional(),
+  });
+
+const levelSchema = (dimensions: number) =>
+  z.object({
+    source: z.string(),
+    /** The files that the lines of its observations run through. */
+    files: z
+      .array(z.object({ name: z.string(), offset: INDEX, unit: z.literal("row").optional() }))
+      .min(1),
+    rows: INDEX,
+    skipped: INDEX,
+    repeated: INDEX,
+    /** By input, in the user's units. */
+    ranges: z.array(z.object({ min: z.number(), max: z.number() })).length(dimensions),
+    /** By output. */
+    scales: z.array(SCALE),
+    outputGroups: z.array(groupSchema(dimensions)).min(1),
+  });
+
+/**
+ * How the user's outputs are made of the modelled ones: output j is, in the units that `scales`
+ * turn into the user's, Σₖ loadings[k][j] · modelled output k, plus a truncation error.
+ */
+const COMPONENTS = z.object({
+  /** The user's names. Every list of numbers here is by these. */
+  outputs: z.array(z.string()).min(1),
+  /** So many modelled outputs come first that are each one of the user's; the rest are components. */
+  separate: INDEX,
+  /** The share of the standardised variance that the components hold, out of sample. */
+  explained: z.number(),
+  scales: z.array(SCALE),
+  loadings: z.array(FLOATS).min(1),
+  /** For each level, the variance of the truncation error. */
+  truncation: z.array(FLOATS).min(1),
+  /** Rows of the top level, for leave-one-out. */
+  heldOut: z.object({
+    lines: INTEGERS,
+    /** For each row, what a basis that was found without it leaves; NaN in a gap. */
+    residuals: z.array(FLOATS),
+    /** For each row, its values in the user's units, or their logarithms. */
+    values: z.array(FLOATS),
+    /** The mean variance of their known noise. */
+    noise: FLOATS,
+  }),
+});
+
+export const modelSchema = (dimensions: number) =>
+  z.object({
+    /** The version of aerokrig that fitted it. */
+    release: z.string(),
+    /** The algebra that fitted it. */
+    backend: z.string().optional(),
+    inputs: z.array(z.string()).min(1),
+    /** What the groups model: the user's outputs, unless there are `components`. */
+    outputs: z.array(z.string()).min(1),
+    components: COMPONENTS.optional(),
+    inputScales: z.array(SCALE.extend({ log: z.boolean().optional() })).length(dimensions),
+    /** The user's outputs whose natural logarithms are what is modelled. */
+    logOutputs: z.array(z.string()),
+    /** Other columns that stood beside an input or output and differ from it only in case, as `Cl` from `CL`. */
+    rivals: z.array(z.string()),
+    trend: TERMS,
+    rho: TERMS,
+    /** The options that the user gave, as far as they are plain data. */
+    options: z.record(z.string(), z.unknown()),
+    warnings: z.array(z.string()),
+    levels: z.array(levelSchema(dimensions)).min(1),
+  });
+
+export type ModelRecord = Decoded<ReturnType<typeof modelSchema>>;
+export type LevelRecord = ModelRecord["levels"][number];
+export type GroupRecord = LevelRecord["outputGroups"][number];
+export type ComponentsRecord = Decoded<typeof COMPONENTS>;

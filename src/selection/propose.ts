@@ -1,0 +1,137 @@
+import { tiedStart } from "../gek/starts.js";
+import { indexOf } from "../gp/covariance-model.js";
+import { ExactPosterior } from "../gp/exact.js";
+import type { KernelName } from "../gp/kernels.js";
+import { runCount, selectObservations } from "../gp/observations.js";
+import { scaleTerms } from "../gp/terms.js";
+import type { Work } from "../gp/work.js";
+import { addScaled, dot, vector } from "../linalg/index.js";
+import type { Link } from "../mf/link.js";
+import { rhoChange, withEstimates } from "../mf/link.js";
+import { priorFamily } from "../model/prior.js";
+import type { OutputPlan, Structure } from "../model/structure.js";
+import type { Coupling } from "../mvgp/layout.js";
+import { freeIndices } from "../training/hyperparameters.js";
+import { rowValues } from "../training/observe.js";
+import { PLENTY, type Space } from "../training/problem.js";
+import { bestPrior, climbEach, explore } from "../training/search.js";
+import { searchSpace } from "../training/space.js";
+import { startOf } from "../training/starts.js";
+import type { Task } from "./task.js";
+import { type Candidate, hasFreeMean, type Proposal } from "./task.js";
+
+/** What sets one structure of a single output apart from another. */
+export interface Variant {
+  readonly lower?: Task["lowerLevels"][number];
+  /**
+   * Unless the user chose the trend, adds a linear function of about the size of what is left to
+   * explain. Solvers often differ by little more, and a few rows cannot teach a kernel that.
+   */
+  readonly tilted?: boolean;
+}
+
+/** The structure that these plans make of a task. */
+export function structureOf(
+  { form, table, slopes }: Task,
+  plans: readonly OutputPlan[],
+  coupling?: Coupling,
+): Structure {
+  return { plans, gradients: { form, level: table.level, slopes }, ...(coupling && { coupling }) };
+}
+
+/** One way to model one output. */
+export function propose(task: Task, { lower, tilted }: Variant = {}): Proposal {
+  const { settings, foundation } = task;
+  const [[output], { points }] = [task.outputs, task.data.sites];
+  const hasTrend = settings.fixed.mean === undefined;
+  const link = lower && proposeLink(task, lower);
+  const trend = hasTrend ? scaleTerms(foundation.trend, points) : [];
+  const { rho, unexplained } = regress(task, { output, trend, link });
+
+  const terms = scaleTerms(foundation.linear, points).slice(1);
+  const tilt = { terms, priorSd: 2 * Math.sqrt(unexplained / Math.max(1, terms.length)) };
+  const structure = structureOf(task, [
+    {
+      output,
+      trend,
+      ...(tilted && hasTrend && settings.trend === "auto" && { tilt }),
+      ...(link && { link: withEstimates(link, rho) }),
+    },
+  ]);
+  const family = priorFamily(structure, foundation);
+  const ranged = searchSpace(task, unexplained);
+  const space = (kernel: KernelName): Space => ranged(family.parameters(kernel));
+  const trained = freeIndices(space("gaussian").filter(({ role }) => role !== "bias")).length;
+  const scarce = runCount(task.data) < PLENTY * trained;
+  const findStart = task.slopes.length > 0 ? tiedStart : undefined;
+  return { ...task, structure, family, space, scarce, findStart };
+}
+
+function proposeLink(task: Task, { level, scale }: NonNullable<Variant["lower"]>): Link {
+  const { foundation, settings, outputs } = task;
+  const { linkKind: kind } = settings;
+  const link = foundation.catalogue.links[kind ?? "linear"].propose({
+    output: outputs[0],
+    lower: foundation.lower(level, outputs[0]),
+    rho: foundation.rho,
+    trend: foundation.trend,
+    level,
+    lowerScale: scale,
+    dataset: task,
+    hasFreeMean: hasFreeMean(task),
+  });
+  return { ...link, kind };
+}
+
+/** Fits the linear terms to the pilot's values as if all else were a little white noise. */
+function regress(task: Task, plan: OutputPlan): { rho: number[]; unexplained: number } {
+  const rows = selectObservations(task.pilot, rowValues(task.pilot));
+  const { count } = rows.sites;
+  const family = priorFamily({ plans: [plan] }, task.foundation);
+  const space = searchSpace(task, 1)(family.parameters("gaussian"));
+  const parameters = startOf(space).with(indexOf(space, "variance"), -60);
+  const white = {
+    ...rows,
+    knownNoise: vector(count, () => 0.1),
+    noiseScale: new Float64Array(count),
+  };
+  const posterior = new ExactPosterior(family.at({ kernel: "gaussian", parameters }), white);
+  const misses = addScaled(posterior.meanAt(rows.sites), -1, rows.values);
+  // A guess of 0.1 counts as half a row, which matters only when hardly a row is spare.
+  const spare = Math.max(0, count - family.basis.terms.length);
+  const guess = spare > 2 ? 1e-8 : 0.05;
+  return {
+    rho: family.rhoCoefficients(posterior.coefficients)[0],
+    unexplained: (dot(misses, misses) + guess) / (spare + 0.5),
+  };
+}
+
+function linksOf({ structure }: Proposal): Link[] {
+  return structure.plans.flatMap(({ link }) => link ?? []);
+}
+
+/** The candidate, carrying the lower level's uncertainty up by ρ's posterior mean on the pilot. */
+export function withSettledRho(candidate: Candidate): Candidate {
+  if (linksOf(candidate).length === 0) return candidate;
+  const { coefficients } = new ExactPosterior(bestPrior(candidate), candidate.pilot);
+  const rho = candidate.family.rhoCoefficients(coefficients);
+  const plans = candidate.structure.plans.map((plan, k) =>
+    plan.link ? { ...plan, link: withEstimates(plan.link, rho[k]) } : plan,
+  );
+  const structure = { ...candidate.structure, plans };
+  return { ...candidate, structure, family: priorFamily(structure, candidate.foundation) };
+}
+
+/** Training is repeated while ρ's estimate moves by more than this share of itself. */
+const RHO_SETTLED = 0.05;
+
+/** Trains a proposal on its pilot. */
+export function* fitProposal(proposal: Proposal): Work<Candidate> {
+  let candidate = { ...proposal, optima: yield* explore(proposal) };
+  for (let round = 0; round < 4; round++) {
+    const next = withSettledRho(candidate);
+    if (rhoChange(linksOf(candidate), linksOf(next)) < RHO_SETTLED) break;
+    candidate = { ...next, optima: yield* climbEach(next, candidate.optima) };
+  }
+  return candidate;
+}

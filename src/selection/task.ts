@@ -1,0 +1,74 @@
+import type { ScaleError } from "../gek/scale-check.js";
+import type { TermSpec } from "../gp/terms.js";
+import type { Link } from "../mf/link.js";
+import type { Method } from "../model/method-names.js";
+import type { Catalogue, Foundation, GroupPriors } from "../model/prior.js";
+import type { Structure } from "../model/structure.js";
+import type { Coupling } from "../mvgp/layout.js";
+import type { Scale } from "../table/scaling.js";
+import type { TableInput } from "../table/table.js";
+import type { GradientForm } from "../training/observe.js";
+import type { Dataset, Problem, TrainingSettings } from "../training/problem.js";
+import type { Fitted } from "../training/search.js";
+
+/** Settings that no option offers. */
+export interface InnerSettings extends Pick<TrainingSettings, "sampledFrom"> {
+  /** Keeps a lower level unless the evidence is strongly against it, where otherwise it must earn its place. */
+  readonly trustsLower?: boolean;
+  /** Stops `auto` from turning to local experts. */
+  readonly keepsOneKernel?: boolean;
+  /** Kernels and links beyond the library's own, and the kind of link to use. */
+  readonly catalogue?: Catalogue;
+  readonly linkKind?: Link["kind"];
+}
+
+/** The options of a fit that shape its model. `FitOptions` says what each means. */
+export interface ModelSettings extends TrainingSettings, InnerSettings {
+  readonly inducing: "auto" | number | TableInput;
+  readonly method: "auto" | Method | readonly ("auto" | Method)[];
+  readonly trend: "auto" | TermSpec;
+  readonly gradients: "auto" | GradientForm | "ignore";
+  readonly indirect: {
+    readonly directions?: number;
+    readonly step?: number;
+    readonly evaluate?: unknown;
+  };
+  readonly coupling: "auto" | "independent" | Coupling["kind"];
+  readonly latents?: number;
+  readonly rank?: number;
+}
+
+/** Some outputs at one level, with all that is needed to choose a model for them. */
+export interface Task extends Dataset {
+  readonly settings: ModelSettings;
+  readonly foundation: Foundation;
+  /** The lower levels that have this output, each with the output's scale there. */
+  readonly lowerLevels: readonly { readonly level: number; readonly scale: Scale }[];
+  /** What the user asked for, and what that came to. */
+  readonly requested: "auto" | Method;
+  readonly method: Method;
+  /** Its sites as they were read, by which a method is chosen. */
+  readonly sites: number;
+  readonly scaleErrors: readonly ScaleError[];
+}
+
+/** A model structure for a task, ready to train. */
+export interface Proposal extends Task, Omit<Problem, keyof Dataset> {
+  readonly structure: Structure;
+  readonly family: GroupPriors;
+}
+
+/** A proposal with its best hyperparameters on the pilot. */
+export interface Candidate extends Proposal, Pick<Fitted, "optima"> {}
+
+/** Whether the trend has a constant of its own to fit. */
+export function hasFreeMean({
+  settings,
+  foundation,
+}: Pick<Task, "settings" | "foundation">): boolean {
+  return settings.fixed.mean === undefined && foundation.trend.some((term) => term.constant);
+}
+
+export function fixesAnything({ fixed }: ModelSettings): boolean {
+  return Object.values(fixed).some((value) => value !== undefined);
+}

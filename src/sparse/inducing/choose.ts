@@ -1,0 +1,161 @@
+import type { Covariance } from "../../gp/covariance.js";
+import { variances } from "../../gp/covariance.js";
+import {
+  noiseVariances,
+  runCount,
+  runPoints,
+  sampleObservations,
+  sitesFor,
+} from "../../gp/observations.js";
+import { gridSites, makeSites, type Sites } from "../../gp/sites.js";
+import {
+  matrix,
+  mean,
+  Random,
+  range,
+  row,
+  scaleRows,
+  scope,
+  sum,
+  take,
+  takeRows,
+  vector,
+} from "../../linalg/index.js";
+import { rowValues } from "../../training/observe.js";
+import { BUDGET, lengthsOf, type Problem, widths } from "../../training/problem.js";
+import type { Setting } from "../../training/saved.js";
+import { greedyVariance, kMeans } from "../subset/selection.js";
+import { SELECT } from "../subset/selectors.js";
+
+/** The most inducing points chosen unasked. A lower level needs fewer: the next one corrects it. */
+const MOST = { lower: 1024, top: 2048, trained: 128 };
+/** Enough points leave, on average, this share of the noise variance unexplained. */
+const ENOUGH = 0.02;
+/** A point adds only rounding once its residual variance is this share of the prior's. */
+const EXHAUSTED = 1e-13;
+/** Without this floor, an output with no noise would take every point from those coupled to it. */
+const LEAST_WEIGHED_NOISE = 1e-5;
+
+/** The inducing sites: values, and derivatives too where values cannot carry what those say. */
+export function chooseInducing(problem: Problem, setting: Setting, enough: number = ENOUGH): Sites {
+  const values = chooseValues(problem, setting, enough);
+  const { slopes, form, settings } = problem;
+  if (!problem.data.sites.hasDerivatives || settings.trainInducing) return values;
+  const { rows } = values.points;
+  const width = widths(problem);
+  const outOfPoints = settings.inducing === "auto" && rows >= runCount(problem.data);
+  const spare = outOfPoints
+    ? Math.floor(Math.max(0, MOST.lower - values.count) / slopes.length)
+    : 0;
+  // Discrepancies are smooth enough for a few points to carry.
+  const forBias = form === "cokriging" ? Math.ceil(values.count / (2 * slopes.length)) : 0;
+  // Values in one plane say nothing of the derivative across it.
+  const pointsWith = (axis: number): number =>
+    width[axis] === 0 ? rows : Math.max(spare, forBias);
+  const added = [...range(0, rows)].flatMap((point) =>
+    slopes.filter(({ axis }) => point < pointsWith(axis)).map((slope) => ({ point, ...slope })),
+  );
+  const sites = makeSites(
+    values.points,
+    [...values.point, ...added.map(({ point }) => point)],
+    [...values.output, ...added.map(({ output }) => output)],
+    [...values.derivative, ...added.map(({ axis }) => axis)],
+  );
+  return { ...sites, reportedAt: problem.table.level };
+}
+
+/** Those given, or as many as were asked for or as the data need. */
+function chooseValues(problem: Problem, setting: Setting, enough: number): Sites {
+  const { inducing, selector, trainInducing, seed } = problem.settings;
+  const [prior, outputs] = [problem.family.at(setting), problem.family.inducingOutputs];
+  const isCoupled = problem.outputs.length > 1;
+  if (problem.inducingPoints) return gridSites(problem.inducingPoints, outputs);
+  const { data } = problem;
+  const random = new Random(seed + 3);
+  const asked = typeof inducing === "number" ? inducing : undefined;
+  const passed =
+    data.sites.count * ((problem.table.level === 0 && problem.settings.sampledFrom) || 1);
+  // The top level, or coupled outputs, get more points for as long as a pass stays within the budget.
+  const affordable = Math.min(
+    MOST.top,
+    Math.max(MOST.lower, Math.floor(Math.sqrt((problem.outputs.length * BUDGET) / passed))),
+  );
+  const most =
+    asked ?? (trainInducing ? MOST.trained : problem.isTop || isCoupled ? affordable : MOST.lower);
+  const pool = sampleObservations(
+    data,
+    sitesFor(data, Math.max(2 * most, 4096 / outputs.length)),
+    random,
+  );
+  const points = runPoints(pool);
+
+  // Precise rows are the ones that feel a residual, so the mean is harmonic.
+  const precisions = noiseVariances(pool, prior.noise).map((variance) => 1 / variance);
+  const noises = problem.outputs.map(
+    (output) => 1 / mean(take(precisions, rowValues(pool, output))),
+  );
+
+  const greedy = (): Sites => {
+    const optima = gridSites(points, outputs);
+    const floored = noises.map((noise) => (isCoupled ? Math.max(noise, LEAST_WEIGHED_NOISE) : 1));
+    const covariance = isCoupled
+      ? weighedByEffect(prior.covariance, problem, floored)
+      : prior.covariance;
+    const tolerance = EXHAUSTED * mean(variances(covariance, optima));
+    const meanResidual = asked
+      ? undefined
+      : enough * Math.min(...noises.map((noise, k) => noise / floored[k]));
+    return greedyVariance(covariance, optima, {
+      rank: asked ? asked * outputs.length : most,
+      tolerance,
+      meanResidual,
+    }).sites;
+  };
+  if (selector === "greedy") return greedy();
+  const count = asked ?? Math.ceil(greedy().count / outputs.length);
+  const lengthScales = lengthsOf(problem.family, setting);
+  // Centres carry more than the rows nearest to them, and inducing points need not be rows.
+  if (selector === "kmeans") return gridSites(kMeans(points, count, lengthScales, random), outputs);
+  const chosen = SELECT[selector]({ prior, data: pool, count, lengthScales, random });
+  return gridSites(takeRows(points, chosen), outputs);
+}
+
+/**
+ * The covariance with each inducing output, which is a latent process or an output, scaled by how far
+ * it moves the outputs against their noise. Greedy selection then spends points where they matter.
+ */
+function weighedByEffect(
+  covariance: Covariance,
+  { inputs, outputs, family }: Problem,
+  noises: readonly number[],
+): Covariance {
+  const origin = matrix(1, inputs.length);
+  const observed = gridSites(origin, outputs);
+  const effects = new Map(
+    family.inducingOutputs.map((output) => {
+      if (output >= 0) return [output, noises[outputs.indexOf(output)] ** -0.5];
+      const site = gridSites(origin, [output]);
+      const squares = scope(() =>
+        row(covariance.between(site, observed), 0).map((shared, k) => shared ** 2 / noises[k]),
+      );
+      return [output, Math.sqrt(sum(squares)) / variances(covariance, site)[0]];
+    }),
+  );
+  const scales = (sites: Sites): Float64Array =>
+    vector(sites.count, (i) => effects.get(sites.output[i]) as number);
+  return {
+    between: (a, b) => {
+      const [result, right] = [scaleRows(covariance.between(a, b), scales(a)), scales(b)];
+      for (let i = 0; i < a.count; i++)
+        for (let j = 0; j < b.count; j++) result.data[i * result.stride + j] *= right[j];
+      return result;
+    },
+    entries: (sites, pairs) => {
+      const own = scales(sites);
+      return covariance
+        .entries(sites, pairs)
+        .map((entry, k) => entry * own[pairs.left[k]] * own[pairs.right[k]]);
+    },
+    expand: (sites, weights) => covariance.expand(sites, weights),
+  };
+}

@@ -1,0 +1,76 @@
+import { rootMeanSquare } from "../linalg/index.js";
+import type { Columns } from "./columns.js";
+import type { Interval } from "./scaling.js";
+
+/** An observed column, with its known standard deviations. A cell that was not observed is not finite. */
+export interface Measured {
+  readonly name: string;
+  readonly values: Float64Array;
+  readonly sd: Float64Array | undefined;
+}
+
+/** One output's values, and its derivative along each input that has one. */
+export interface OutputColumns extends Measured {
+  readonly slopes: readonly (Measured | undefined)[];
+}
+
+/** The usable rows of one level's table, in the user's units. Outputs are on any log scale already, and inputs are not. */
+export interface Runs {
+  readonly source: string;
+  readonly files: Columns["files"];
+  /** Where each row stands in its source. Extra points share the line of the row that they are near. */
+  readonly lines: Int32Array;
+  /** Rows left out because they lack an input, or every output. */
+  readonly skipped: number;
+  /** Rows left out because they repeat an earlier one. */
+  readonly repeated: number;
+  readonly inputs: readonly Float64Array[];
+  readonly ranges: readonly Interval[];
+  readonly outputs: readonly OutputColumns[];
+}
+
+/** Whether an output has any value. */
+export function isObserved({ values }: Measured): boolean {
+  return values.some(Number.isFinite);
+}
+
+/** The root mean square of each of an output's derivatives, times `spans`; 0 where it has none. */
+export function slopeSizes({ slopes }: OutputColumns, spans: readonly number[]): number[] {
+  return spans.map(
+    (span, axis) => span * rootMeanSquare(slopes[axis]?.values.filter(Number.isFinite) ?? []),
+  );
+}
+
+/** The outputs as they are modelled: logarithms where asked, and derivatives along the inputs' logarithms. */
+export function onLogScale(
+  runs: Runs,
+  logInputs: readonly boolean[],
+  logOutputs: readonly boolean[],
+): Runs {
+  if (![...logInputs, ...logOutputs].includes(true)) return runs;
+  const times = ({ name, values, sd }: Measured, factor: (row: number) => number): Measured => ({
+    name,
+    values: values.map((value, row) => value * factor(row)),
+    sd: sd?.map((value, row) => value * factor(row)),
+  });
+  const outputs = runs.outputs.map((output, k): OutputColumns => {
+    // A failed run has no logarithm, so its derivatives are lost with it.
+    const rate = (row: number): number =>
+      !logOutputs[k]
+        ? 1
+        : Number.isFinite(output.values[row])
+          ? 1 / output.values[row]
+          : Number.NaN;
+    const slopes = output.slopes.map((slope, axis) => {
+      const converted =
+        slope && times(slope, (row) => rate(row) * (logInputs[axis] ? runs.inputs[axis][row] : 1));
+      return converted?.values.some(Number.isFinite) ? converted : undefined;
+    });
+    return {
+      ...times(output, rate),
+      values: logOutputs[k] ? output.values.map(Math.log) : output.values,
+      slopes,
+    };
+  });
+  return { ...runs, outputs };
+}

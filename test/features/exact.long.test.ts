@@ -1,0 +1,4 @@
+import { otherCellsOf } from "./cases.js";
+import { testCells } from "./cell.js";
+
+testCells(otherCellsOf("exact"));

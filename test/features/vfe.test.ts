@@ -1,3 +1,0 @@
-import { testCells } from "./cell.js";
-
-testCells("vfe");
