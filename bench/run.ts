@@ -12,6 +12,7 @@ import { lmc } from "./sections/lmc.js";
 import { methods } from "./sections/methods.js";
 import { matrixProduct } from "./sections/product.js";
 import { reading } from "./sections/reading.js";
+import { realTables } from "./sections/real-tables.js";
 import { report } from "./sections/report.js";
 import { searchBranin, searchHartmann } from "./sections/search.js";
 import { levelsAirfoil, levelsHartmann } from "./sections/search-levels.js";
@@ -41,6 +42,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   methods: { run: methods, slow: true },
   airfoil: { run: airfoil, slow: true },
   "airfoil-sparse": { run: airfoilSparse, slow: true },
+  "real-tables": { run: realTables, slow: true },
   gradients: { run: gradients },
   "gradients-large": { run: gradientsLarge, slow: true },
   "gradients-memory": { run: gradientsMemory },

@@ -20,7 +20,7 @@ const { root, commit, library } = await openRelease(process.argv[2]);
 
 async function keepModel(name: string, { make, shows }: Case): Promise<void> {
   const model = JSON.parse(JSON.stringify(await make(library)));
-  if (!shows(model.levels.at(-1).parts[0], model))
+  if (!shows(model.levels.at(-1).outputGroups[0], model))
     throw new Error("The model lacks what the case is there for. Change the case's data.");
   const readings = await readingsOf(await library.loadModel(model), POINTS);
   const fixture = { writtenBy: commit, model, ...readings };

@@ -24,9 +24,11 @@ export type {
   ComponentsSummary,
   GradientSummary,
   LevelSummary,
+  Outlier,
   OutputSummary,
   Summary,
 } from "./model/summary.js";
+export type { NewPointScores, NewPoints } from "./model/validation/new-points.js";
 export type { Scores } from "./model/validation/scoring.js";
 export type { Validation } from "./model/validation/validate.js";
 export { loadTable } from "./table/load.js";

@@ -33,6 +33,8 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
   power: ["alpha", "the power of method pep, above 0 and up to 1 (default: 0.5)", numberOrWord],
   experts: ["count", "how many local experts share the rows", numberOrWord],
   neighbours: ["count", "how many rows each prediction of method neighbours uses", numberOrWord],
+  groups: ["names", "columns whose equal values mark rows that belong together", columns],
+  outliers: ["rule", "auto sets aside numbers that the rest contradict; keep trusts every row"],
   noise: ["sd", "auto, or a standard deviation in the output's units", numberOrWord],
   gradients: ["form", "how to use derivative columns: auto, direct, indirect, cokriging or ignore"],
   gradientNoise: [

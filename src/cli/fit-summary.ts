@@ -2,6 +2,7 @@ import type { LevelSummary, Model, OutputSummary } from "../index.js";
 import { INFERENCE_METHODS } from "../model/methods.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
+import { describeNewPoints } from "./new-points.js";
 import { rounded, textTable } from "./text.js";
 
 /** Past this many outputs, one column of ranges stands in for a column an output. */
@@ -16,13 +17,14 @@ type Property = readonly [
   format?: (value: number) => string,
 ];
 
-/** The text that `fit` prints: a table for each level, then the likelihood and the time. */
+/** The text that `fit` prints: the error to expect, a table for each level, then the likelihood and the time. */
 export function describeFit(model: Model, seconds: number): string[] {
-  const { levels, logLikelihood, components } = model.summary;
+  const { levels, logLikelihood, components, newPoints } = model.summary;
   const label = INFERENCE_METHODS[levels[levels.length - 1].method].isBound
     ? "Log likelihood (lower bound)"
     : "Log likelihood";
   return [
+    ...(newPoints ? describeNewPoints(newPoints) : []),
     ...describeComponents(model),
     ...levels.flatMap((level, index) => [...describeLevel(model, level, index), ""]),
     `${label}${components ? " of the components" : ""}: ${logLikelihood.toFixed(2)}`,
@@ -75,7 +77,20 @@ function describeLevel(model: Model, level: LevelSummary, index: number): string
   return [
     `Level ${index}: ${level.source}, ${counted(level.rows, "row")}${skipped}${repeated}`,
     ...textTable(rows, condensed ? "left" : "right").map((line) => `  ${line}`),
+    ...describeOutliers(level),
   ];
+}
+
+function describeOutliers({ outliers }: LevelSummary): string[] {
+  if (outliers.length === 0) return [];
+  const rows = outliers.map(({ source, line, output, value, expected }) => [
+    `  ${source}, line ${line}`,
+    output,
+    rounded(value),
+    rounded(expected),
+  ]);
+  const table = textTable([["set aside", "column", "value", "expected"], ...rows]);
+  return ["", ...table.map((line) => `  ${line}`)];
 }
 
 function properties(level: LevelSummary, index: number): Property[] {
@@ -94,11 +109,14 @@ function properties(level: LevelSummary, index: number): Property[] {
     ["  observed", ({ gradients }) => gradients?.count, String],
     ["  noise / RMS", ({ gradients }) => gradients?.noise],
     ["ρ", ({ rho }) => rho],
+    ["  weight of the link", ({ linkWeight }) => linkWeight, (share) => share.toFixed(2)],
     [
       "ρ is on level",
       ({ lowerLevel }) => (lowerLevel === index - 1 ? undefined : lowerLevel),
       String,
     ],
+    ["models averaged", ({ averaged }) => (averaged > 1 ? averaged : undefined), String],
+    ["error bars widened by", ({ widening }) => (widening > 1.005 ? widening : undefined)],
     ["jitter", ({ jitter }) => jitter || undefined],
   ];
 }

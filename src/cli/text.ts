@@ -24,3 +24,8 @@ export function rounded(value: number): string {
 export function printable(text: string): string {
   return text.replace(/\p{Cc}/gu, " ");
 }
+
+/** A paragraph as lines that fit a terminal. */
+export function wrapped(text: string): string[] {
+  return (text.match(/\S.{0,85}(?=\s|$)|\S+/g) ?? []).map((line) => line.trimEnd());
+}

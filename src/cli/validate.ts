@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { Model, Scores } from "../index.js";
+import { describeNewPoints } from "./new-points.js";
 import { printJson, printLines, warn } from "./terminal.js";
 import { rounded, textTable } from "./text.js";
 
@@ -18,6 +19,9 @@ NRMSE is the RMSE over the standard deviation of the true values. Coverage is
 the share of them inside their 95 % intervals. NLPD is the mean negative log
 predictive density: lower is better.
 
+Without a test table, the error to expect at new points comes first. It holds out
+whole sweeps, so it can be far larger than leave-one-out, which follows it.
+
 Examples:
   aerokrig validate model.json test.csv
   aerokrig validate model.json --json`;
@@ -25,9 +29,9 @@ Examples:
 export function addValidate(program: Command): void {
   program
     .command("validate")
-    .description("score a model on a test table, or by leave-one-out")
+    .description("score a model on a test table, or on rows that it holds out")
     .argument("<model>", "a model file")
-    .argument("[test]", "a table of true values; without it, leave-one-out on the top level")
+    .argument("[test]", "a table of true values; without it, the top level's rows are held out")
     .option("--json", "print the scores as one JSON object")
     .addHelpText("after", EXAMPLES)
     .action(runValidate);
@@ -45,6 +49,7 @@ async function runValidate(
   const model = await readModel(modelPath);
   const test = testPath === undefined ? undefined : await readTable(testPath, { onWarning: warn });
   const validation = model.validate(test);
+  for (const warning of validation.warnings ?? []) warn(warning);
   const isScored = (name: string): boolean => Object.hasOwn(validation.outputs, name);
   const unscored = model.outputs.filter((name) => !isScored(name));
   if (unscored.length > 0)
@@ -62,6 +67,7 @@ async function runValidate(
     ? [...condense(outputs, "outputs"), ...condense(derivatives, "derivatives")]
     : [...outputs, ...derivatives].map(([name, scores]) => [name, ...cells(scores)]);
   await printLines([
+    ...(validation.newPoints ? describeNewPoints(validation.newPoints) : []),
     ...(testPath === undefined ? describeLeaveOneOut(model) : [`Test on ${testPath}`]),
     "",
     ...textTable([["output", "rows", "RMSE", "NRMSE", "MAE", "95 % coverage", "NLPD"], ...rows]),

@@ -111,6 +111,8 @@ export async function learn(
   // A few top-level runs cannot prove a cheap level's worth, and a search without it would waste more of them.
   const options = {
     coupling: "independent",
+    // The run that is far better than the rest is the one that a search is for.
+    outliers: "keep",
     ...settings.fit,
     inputs: box.names,
     outputs: needed,
@@ -143,6 +145,7 @@ export async function learnSuccess(
     outputs: [name],
     log: box.names.filter((input) => logged.has(input)),
     kernel: "matern32",
+    outliers: "keep",
     seed: settings.seed,
     threads: settings.fit.threads,
     signal,

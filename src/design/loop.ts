@@ -89,8 +89,9 @@ export async function runStudy(study: OpenStudy, runner: Runner): Promise<void> 
   }
 }
 
-function refuseIfBroken({ history, problem }: OpenStudy, level: number, fewest: number): void {
-  const own = history.filter((evaluation) => evaluation.level === level);
+/** A solver that gives penalties is at work, so they do not count against it. */
+function refuseIfBroken({ told, problem }: OpenStudy, level: number, fewest: number): void {
+  const own = told.filter((evaluation) => evaluation.level === level);
   if (own.length < fewest || own.some(({ outputs }) => outputs)) return;
   const which = problem.costs.length > 1 ? `The solver of level ${level}` : "The solver";
   throw new AerokrigError(

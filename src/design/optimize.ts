@@ -34,6 +34,8 @@ export interface Optimized<Variable extends string = string, Output extends stri
   /** How many, at all levels, failed ones included. */
   readonly evaluations: number;
   readonly history: readonly Evaluation<Variable>[];
+  /** Present if some values are taken for penalties. Those runs are failures in `history`. */
+  readonly warnings?: readonly string[];
 }
 
 const OPTIMIZE = STUDY.extend({
@@ -43,8 +45,15 @@ const OPTIMIZE = STUDY.extend({
   signal: SIGNAL.optional(),
 });
 
-export function resultOf({ best, nearest, cost, history }: OpenStudy): Optimized {
-  return { best, ...(nearest && { nearest }), cost, evaluations: history.length, history };
+export function resultOf({ best, nearest, cost, history, warnings }: OpenStudy): Optimized {
+  return {
+    best,
+    ...(nearest && { nearest }),
+    cost,
+    evaluations: history.length,
+    history,
+    ...(warnings && { warnings }),
+  };
 }
 
 /** A study's levels, from some that may or may not have a solver under the key `solver`. */

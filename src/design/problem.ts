@@ -8,6 +8,7 @@ import { positiveColumn } from "../table/scaling.js";
 import { type TableInput, tableOf } from "../table/table.js";
 import { Box } from "./box.js";
 import { compileGoal } from "./goal.js";
+import { screenTable } from "./penalties.js";
 import type { SetUp } from "./preflight.js";
 import { preflight } from "./preflight.js";
 import { Region } from "./region.js";
@@ -20,8 +21,11 @@ export type Rows = Record<string, Float64Array>;
 /** All of a study that never changes. */
 export interface Problem extends SetUp {
   readonly costs: readonly (number | undefined)[];
-  /** For each level, its earlier runs. */
+  /** For each level, its earlier runs as they were given. */
+  readonly tables: readonly (Rows | undefined)[];
+  /** The same, without any rows of penalties, which the warnings tell of. */
   readonly seeds: readonly (Rows | undefined)[];
+  readonly warnings: readonly string[];
 }
 
 /** @param onFault - For a study that has begun, which must open even with a fault that a new one is refused for. */
@@ -42,11 +46,21 @@ export async function poseProblem(
   const goal = await compileGoal(settings, inputs, outputs, onFault);
   const region = new Region(box, goal.constraints);
   const needed = goal.outputs.map((output) => outputs[output]);
-  const seeds = levels.map(
+  const tables = levels.map(
     ({ table }, level) =>
       table && readSeed(table, `the table of level ${level}`, inputs, outputs, needed, logged),
   );
-  const problem = { settings, box, goal, region, needed, logged, costs: costsOf(settings), seeds };
+  const setUp = { settings, box, goal, region, needed, logged };
+  const screened = tables.map(
+    (table, level) => table && screenTable(setUp, table, `The table of level ${level}`),
+  );
+  const problem = {
+    ...setUp,
+    costs: costsOf(settings),
+    tables,
+    seeds: screened.map((one) => one?.table),
+    warnings: screened.flatMap((one) => one?.warnings ?? []),
+  };
   await preflight(problem, onFault);
   return problem;
 }

@@ -9,11 +9,11 @@ const STUDY_VERSION = 1;
 
 /** A study as a JSON value: its options, with any tables as columns, and its trials. */
 export function encodeStudy(
-  { settings, seeds }: Problem,
+  { settings, tables }: Problem,
   trials: readonly (Trial | Evaluation)[],
 ): object {
   const levels = settings.levels.map(({ cost }, level) => {
-    const seed = seeds[level];
+    const seed = tables[level];
     return {
       cost,
       table:

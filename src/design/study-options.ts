@@ -34,6 +34,7 @@ const FIT_KEYS = [
   "noise",
   "gradients",
   "gradientNoise",
+  "outliers",
   "coupling",
   "rho",
   "log",

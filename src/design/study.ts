@@ -6,6 +6,7 @@ import type { Model } from "../model/model-types.js";
 import { COUNT, readOptions } from "../options.js";
 import { bestOf, type Nearest, nearestOf } from "./best.js";
 import { tablesOf } from "./evidence.js";
+import { screenEvaluations } from "./penalties.js";
 import { Planner } from "./planner.js";
 import { type Problem, poseProblem } from "./problem.js";
 import { decodeStudy, encodeStudy } from "./study-file.js";
@@ -20,7 +21,7 @@ export interface Study<Variable extends string = string, Output extends string =
   tell(trial: Pick<Trial, "id">, result: Readonly<Record<string, number | null>> | undefined): void;
   /** Asked for, and not yet told. */
   readonly pending: readonly Trial<Variable>[];
-  /** In the order of asking. */
+  /** In the order of asking. A run that gave a penalty, such as 1e6, is a failure here. */
   readonly history: readonly Evaluation<Variable>[];
   /** Of the runs that were told, failed ones included. */
   readonly cost: number;
@@ -28,6 +29,8 @@ export interface Study<Variable extends string = string, Output extends string =
   readonly best: Record<Variable | Output, number> | undefined;
   /** While no run of the top level is feasible: the one that comes nearest, and what it breaks. */
   readonly nearest?: Nearest<Variable | Output>;
+  /** Present if some values are taken for penalties. */
+  readonly warnings?: readonly string[];
   /** A model of all the results so far. */
   model(): Promise<Model<Variable, Output>>;
   toJSON(): object;
@@ -38,6 +41,7 @@ export class OpenStudy implements Study {
   readonly problem: Problem;
   readonly #trials: (Trial | Evaluation)[];
   readonly #planner: Planner;
+  #screened?: ReturnType<typeof screenEvaluations>;
   #asking: Promise<unknown> = Promise.resolve();
 
   /** `trials` are numbered from 1, in order. */
@@ -51,8 +55,23 @@ export class OpenStudy implements Study {
     return this.#trials.filter((trial) => !isTold(trial));
   }
 
-  get history(): Evaluation[] {
+  /** The runs that have ended, as they were told. */
+  get told(): Evaluation[] {
     return this.#trials.filter(isTold);
+  }
+
+  get history(): Evaluation[] {
+    return [...this.#screen().history];
+  }
+
+  get warnings(): string[] | undefined {
+    const warnings = [...this.problem.warnings, ...this.#screen().warnings];
+    return warnings.length > 0 ? warnings : undefined;
+  }
+
+  #screen(): ReturnType<typeof screenEvaluations> {
+    this.#screened ??= screenEvaluations(this.problem, this.told);
+    return this.#screened;
   }
 
   get cost(): number {
@@ -109,6 +128,7 @@ export class OpenStudy implements Study {
     const trial = Number.isInteger(id) ? this.#trials[id - 1] : undefined;
     if (!trial || isTold(trial)) throw unknownTrial(id, Boolean(trial));
     this.#trials[id - 1] = frozen({ ...trial, ...outcome });
+    this.#screened = undefined;
   }
 
   async model(): Promise<Model> {
@@ -171,6 +191,9 @@ function face<Variable extends string, Output extends string>(
     },
     get nearest() {
       return study.nearest;
+    },
+    get warnings() {
+      return study.warnings;
     },
   };
   return open as Study<Variable, Output>;

@@ -4,6 +4,7 @@ import { type Assembly, groupOf, servingLevel } from "../model/assemble.js";
 import { INFERENCE_METHODS, methodsWith } from "../model/methods.js";
 import { assemblyOf } from "../model/model.js";
 import type { Model } from "../model/model-types.js";
+import { linksOf } from "../model/structure.js";
 import { expecting, invalidOption, readOptions } from "../options.js";
 import { writeC } from "./c.js";
 import type { Description } from "./description.js";
@@ -29,7 +30,7 @@ const MOST_NUMBERS = 10_000_000;
 
 /** Refuses an output whose method, or that of a level which it builds on, cannot be exported. */
 function checkMethod(model: Assembly, level: number, output: number): void {
-  const { record, outputs } = groupOf(model.levels[level], output);
+  const { record } = groupOf(model.levels[level], output);
   if (!INFERENCE_METHODS[record.method].exports) {
     const where = model.levels.length > 1 ? ` at level ${level}` : "";
     const isNamed = [model.record.options.method].flat().includes(record.method);
@@ -38,8 +39,7 @@ function checkMethod(model: Assembly, level: number, output: number): void {
       `"${model.record.outputs[output]}" is modelled${where} by the method ${record.method}${isNamed ? "" : ", which auto chose"}, and that cannot be exported. Fit again with the method exact, or vfe for more than a few thousand rows, as in "--method ${level > 0 ? methods : "vfe"}". These can be exported: ${methodsWith("exports").join(", ")}.`,
     );
   }
-  const { link } = record.plans[outputs.indexOf(output)];
-  if (link) checkMethod(model, link.level, output);
+  for (const link of linksOf(record, output)) checkMethod(model, link.level, output);
 }
 
 function checkSize({ sums, mixing }: Description): void {

@@ -14,11 +14,14 @@ import { VERSION } from "../version.generated.js";
 import { requestComponents } from "./components/request.js";
 import { type FitOptions, readFitOptions, type Settings } from "./options.js";
 import { ProgressMeter } from "./progress.js";
+import { withGroups } from "./reading/groups.js";
 import { checkSize } from "./reading/limits.js";
 import { rivalNames, wantedColumns } from "./reading/names.js";
 import { addNeighbours } from "./reading/neighbours.js";
+import { outlierWarnings, reliabilityWarnings } from "./reliability.js";
 import { type TableStream, takeStream } from "./stream/source.js";
 import { sampleStream, trainStreamed } from "./stream/train.js";
+import { tableWarnings } from "./table-warnings.js";
 import { type FitJob, startTrainer, train } from "./train.js";
 import { failedRunWarnings, fitWarnings, orderWarnings, slopeWarnings } from "./warnings.js";
 import { withWorkers } from "./workers/pool.js";
@@ -63,7 +66,7 @@ export async function fitWith<const Input extends string, const Output extends s
   const { inputs, outputs } = wanted;
   checkFixed(settings, inputs);
   const request = requestComponents(settings, outputs.length);
-  const runs = readLevels(columns, wanted, settings);
+  const runs = withGroups(readLevels(columns, wanted, settings), columns, settings.groups);
   checkSize(runs, settings);
   const early = [...slopeWarnings(columns, runs, wanted, settings), ...orderWarnings(runs)];
   const inputScales = wanted.inputScales.map(({ log }, axis) =>
@@ -85,6 +88,7 @@ export async function fitWith<const Input extends string, const Output extends s
   settings.signal?.throwIfAborted();
   settings.onProgress?.({ fraction: 1, stage: "done" });
 
+  early.push(...tableWarnings(columns, runs, inputs, settings.groups));
   const levels = trainer.finish(runs);
   const fitted = {
     release: VERSION,
@@ -95,11 +99,15 @@ export async function fitWith<const Input extends string, const Output extends s
     options: plainOptions(options),
     levels: levels.map((level) => level.record),
   };
-  return createModel({
-    record: { ...fitted, warnings: [...early, ...warnings, ...fitWarnings(fitted, settings)] },
-    foundation: trainer.foundation,
-    levels,
-  });
+  const model = { record: { ...fitted, warnings }, foundation: trainer.foundation, levels };
+  const all = [
+    ...early,
+    ...warnings,
+    ...outlierWarnings(fitted, Boolean(sampled)),
+    ...fitWarnings(fitted, settings),
+    ...reliabilityWarnings(model),
+  ];
+  return createModel({ ...model, record: { ...fitted, warnings: all } });
 }
 
 /** An array is one table if it holds rows, whose cells are single values, and levels otherwise. */

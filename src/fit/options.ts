@@ -82,6 +82,10 @@ export interface FitOptions<Input extends string = string, Output extends string
   readonly rho?: "constant" | "linear" | readonly string[];
   /** Inputs and outputs, or `*` patterns, to model on a log scale. Results come back in the user's units. */
   readonly log?: readonly string[];
+  /** Columns whose equal values mark rows that belong together, such as a run's number. Unless given, sweeps are found in the inputs. */
+  readonly groups?: readonly string[];
+  /** `auto` sets aside numbers that the rest of their table contradicts. `keep` trusts every row. */
+  readonly outliers?: "auto" | "keep";
   /** Values in the user's units that are not trained. On an upper level they are the discrepancy's. */
   readonly fixed?: {
     readonly mean?: number;
@@ -158,6 +162,8 @@ const FIT_OPTIONS = z.strictObject({
     z.union([z.enum(["constant", "linear"]), strings]),
   ).default("constant"),
   log: expecting("a list of column names", z.array(z.string().min(1))).optional(),
+  groups: expecting("a list of column names", strings).optional(),
+  outliers: oneOf(["auto", "keep"]).default("auto"),
   fixed: z
     .strictObject(
       {

@@ -26,7 +26,7 @@ export async function startTrainer(
   { frame, runs, settings }: FitJob,
   meter: ProgressMeter,
 ): Promise<Trainer> {
-  const growing = runs.map((): GrowingLevel => ({ outputGroups: [], scales: [] }));
+  const growing = runs.map((): GrowingLevel => ({ outputGroups: [], scales: [], outliers: [] }));
   return new Trainer(
     frame,
     growing,

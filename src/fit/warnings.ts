@@ -1,7 +1,8 @@
+import { sum } from "../linalg/index.js";
 import { servingLevel } from "../model/assemble.js";
 import { INFERENCE_METHODS } from "../model/methods.js";
 import { short } from "../model/ranges.js";
-import type { ModelRecord } from "../model/record.js";
+import type { GroupRecord, ModelRecord } from "../model/record.js";
 import type { Columns } from "../table/columns.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
@@ -73,6 +74,17 @@ export function failedRunWarnings(before: Runs, after: Runs): string[] {
     : [];
 }
 
+/** Links with less of the weight than this are not said to help. */
+const LITTLE_WEIGHT = 0.25;
+
+/** The share of a group's average in which an output builds on a lower level. */
+function linkWeight({ plans, alternatives = [], members }: GroupRecord, output: number): number {
+  const isLinked = [plans, ...alternatives].map((own) =>
+    own.some((plan) => plan.output === output && plan.link),
+  );
+  return sum(members.map(({ structure = 0, weight }) => (isLinked[structure] ? weight : 0)));
+}
+
 /** What a user should know about a fit that went through. */
 export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Settings): string[] {
   const { inputs, outputs, levels } = record;
@@ -133,14 +145,17 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
         `${source}: the derivatives of ${named(dropped, joined)} are noisy and add nothing to the values, so they were left out.`,
       );
     }
-    const alone = outputGroups
-      .flatMap((group) => group.plans)
-      .filter(
-        (plan) => !plan.link && index > 0 && servingLevel(record, index - 1, plan.output) < index,
-      );
+    const alone = outputGroups.flatMap((group) =>
+      group.plans.filter(
+        ({ output }) =>
+          index > 0 &&
+          servingLevel(record, index - 1, output) < index &&
+          linkWeight(group, output) < LITTLE_WEIGHT,
+      ),
+    );
     if (named(alone, joined)) {
       warnings.push(
-        `${source}: the cheaper data do not help with ${named(alone, joined)}, so this table is used alone there.`,
+        `${source}: the cheaper data do not help with ${named(alone, joined)}, so they have little or no weight there.`,
       );
     }
   }

@@ -1,12 +1,12 @@
 import { ExactPosterior } from "../gp/exact.js";
-import { noiseVariances, selectObservations } from "../gp/observations.js";
+import { noiseVariances, runCount, selectObservations } from "../gp/observations.js";
 import { sitesWhere, VALUE } from "../gp/sites.js";
 import type { Work } from "../gp/work.js";
 import { mean, range } from "../linalg/index.js";
 import type { SlopeColumn } from "../training/observe.js";
 import { observe, type Slope, slopesOf } from "../training/observe.js";
 import { type Dataset, withData } from "../training/problem.js";
-import { bestPrior, climbEach, type Fitted } from "../training/search.js";
+import { bestPrior, climbEach, type Fitted, heldOutError } from "../training/search.js";
 import { likeliestFactors } from "./factors.js";
 import { TAYLOR_STEP, taylorPoints } from "./indirect.js";
 
@@ -108,11 +108,20 @@ export function* fitScales<T extends Fitted>(start: T): Work<T> {
   return fitted;
 }
 
-/** The mean square by which a model of the values alone misses the derivatives, in units of their noise. */
-export function slopeMisfit(plain: Fitted, direct: Fitted): number {
+/** Values that leave a larger leave-one-out error than this need whatever help there is. */
+const WELL_MODELLED = 0.4;
+/** Held-out errors can be trusted for a model of the values alone with this many rows for each input. */
+const ROWS_TO_JUDGE = 5;
+/** Or if that model foresees the derivatives, which it never saw, to within this many noise variances. */
+const FORESEEN = 2;
+
+/** Whether a model of the values alone is sound enough to be a rival to one with the derivatives. */
+export function speaksForItself(plain: Fitted, direct: Fitted): boolean {
+  if (heldOutError(plain) > WELL_MODELLED) return false;
+  if (runCount(direct.data) >= ROWS_TO_JUDGE * (direct.inputs.length + 1)) return true;
   const { sites, values } = direct.data;
   const predicted = new ExactPosterior(bestPrior(plain), plain.data).meanAt(sites);
   const noise = noiseVariances(direct.data, bestPrior(direct).noise);
   const own = sitesWhere(sites, (i) => sites.derivative[i] !== VALUE);
-  return mean(Float64Array.from(own, (i) => (values[i] - predicted[i]) ** 2 / noise[i]));
+  return mean(Float64Array.from(own, (i) => (values[i] - predicted[i]) ** 2 / noise[i])) < FORESEEN;
 }

@@ -20,9 +20,12 @@ export type ScaleError = Decoded<typeof SCALE_ERROR>;
 export interface ScaleJudge<T extends Dataset> {
   /** The simplest model of a dataset. */
   pose(dataset: T): Problem;
-  /** The log Bayes factor that it takes to believe in so many fitted factors. */
-  evidenceNeeded(factors: number): number;
+  /** Whether one model outweighs another, in spite of some log odds against it. */
+  prefers(richer: Fitted, plain: Fitted, odds: number): boolean;
 }
+
+/** The log odds against any scale error, and against each factor that is fitted. */
+const ODDS = { any: 6, each: 2 };
 
 /** Points that the secants are taken between. */
 const SECANT_POINTS = 200;
@@ -90,7 +93,7 @@ function* findBlanks<T extends Dataset>(dataset: T, { pose }: ScaleJudge<T>): Wo
 function* confirm<T extends Dataset>(
   given: T,
   { factors, tied }: FactorGuess,
-  { pose, evidenceNeeded }: ScaleJudge<T>,
+  { pose, prefers }: ScaleJudge<T>,
 ): Work<ScaleError[]> {
   const suspects = given.slopes.filter(({ axis }) => !isNear(factors[axis], 1, TOLERATED));
   if (suspects.length === 0) return [];
@@ -102,22 +105,25 @@ function* confirm<T extends Dataset>(
   const columns = groups.flat();
   const groupOfColumn = groups.flatMap((group, k) => group.map(() => k));
 
-  const before = userEvidence(yield* quickFit(pose(given)));
+  const before = yield* quickFit(pose(given));
   let mended = rescaled(given, columns, (k) => factors[columns[k].axis]);
   let after = yield* quickFit(pose(mended));
-  for (let round = 0; round < 8 && (round < 2 || userEvidence(after) > before); round++) {
+  for (
+    let round = 0;
+    round < 8 && (round < 2 || userEvidence(after) > userEvidence(before));
+    round++
+  ) {
     const further = likeliestFactors(bestPrior(after), mended.pilot, groups, 0);
     if (further.every((factor) => isNear(factor, 1, 1.0005))) break;
     mended = rescaled(mended, columns, (k) => further[groupOfColumn[k]]);
     after = yield* quickFit(pose(mended), after);
   }
-  if (!(userEvidence(after) - before > evidenceNeeded(groups.length))) return [];
+  if (!prefers(after, before, ODDS.any + ODDS.each * groups.length)) return [];
 
   // Well-known factors are not fitted, so they may lose the evidence that fitted ones were charged.
   const snaps = mended.slopes.map(({ factor }) => (wellKnown(factor) ?? factor) / factor);
   const snapped = yield* quickFit(pose(rescaled(mended, mended.slopes, (k) => snaps[k])), after);
-  const snapsHold =
-    userEvidence(snapped) > userEvidence(after) - evidenceNeeded(groups.length) + evidenceNeeded(0);
+  const snapsHold = !prefers(after, snapped, ODDS.each * groups.length);
 
   // Rescaling a column that hardly matters can raise the evidence too. Flipping its sign then costs
   // nothing, which tells it from a real error.
@@ -125,7 +131,7 @@ function* confirm<T extends Dataset>(
   const signEvidence = (group: readonly Slope[]): number =>
     exactEvidence(prior, mended.pilot) -
     exactEvidence(prior, rescaled(mended, group, () => -1).pilot);
-  const supported = groups.filter((group) => signEvidence(group) > evidenceNeeded(0)).flat();
+  const supported = groups.filter((group) => signEvidence(group) > ODDS.any).flat();
   const largest = Math.max(...mended.slopes.map(({ size }) => size));
   const matters = (slope: Slope): boolean =>
     isTied(slope) || slope.size * Math.max(1, Math.abs(slope.factor)) > NEGLIGIBLE * largest;

@@ -6,7 +6,6 @@ import {
   addScaled,
   backSolve,
   backSolveRows,
-  block,
   choleskyWithJitter,
   clearUpper,
   copy,
@@ -25,13 +24,14 @@ import {
   range,
   scaleRows,
   scope,
+  takeRows,
   transpose,
   transposeTimes,
   zeros,
 } from "../linalg/index.js";
 import { Conditioned } from "./conditioned.js";
 import type { Evaluation, HeldOut, Posterior, Prior, Score } from "./inference.js";
-import { leaveRunsOut } from "./leave-out.js";
+import { leaveSetsOut, runSets } from "./leave-out.js";
 import {
   addNoiseGradient,
   noiseVariances,
@@ -164,11 +164,18 @@ export class ExactPosterior extends Conditioned implements Posterior {
     return new ExactPosterior(this.prior, data, this.jitter, this);
   }
 
-  /**
-   * `data` is the whole training set. With T = L⁻ᵀ, W = F (I + FᵀF)⁻¹ and E = T − T W Fᵀ, the
-   * precision is C⁻¹ = E Eᵀ + T W (T W)ᵀ: a sum of squares, which rounding cannot make negative.
-   */
   leaveOut(data: Observations): Required<HeldOut> {
+    return this.leaveFoldsOut(data, [runSets(data)])[0];
+  }
+
+  /**
+   * With T = L⁻ᵀ, W = F (I + FᵀF)⁻¹ and E = T − T W Fᵀ, the precision is C⁻¹ = E Eᵀ + T W (T W)ᵀ:
+   * a sum of squares, which rounding cannot make negative.
+   */
+  leaveFoldsOut(
+    data: Observations,
+    foldings: readonly (readonly Int32Array[])[],
+  ): Required<HeldOut>[] {
     const { anchorFactor, weightFactor, mean } = this.solution;
     return scope(() => {
       const design = this.#whitenedDesign;
@@ -177,14 +184,12 @@ export class ExactPosterior extends Conditioned implements Posterior {
         forwardSolveRows(weightFactor, transpose(backSolveRows(anchorFactor, copy(design)))),
       );
       const projected = addProduct(invertTransposed(anchorFactor), -1, gain, design);
-      return leaveRunsOut(data, backSolve(anchorFactor, mean.anchors), (start, count) => {
-        const own = addRowGram(
-          zeros(count, count),
-          1,
-          block(projected, start, 0, count, projected.cols),
-        );
-        return addRowGram(own, 1, block(gain, start, 0, count, gain.cols));
-      });
+      const precision = (sites: Int32Array): Matrix => {
+        const own = addRowGram(zeros(sites.length, sites.length), 1, takeRows(projected, sites));
+        return addRowGram(own, 1, takeRows(gain, sites));
+      };
+      const alpha = backSolve(anchorFactor, mean.anchors);
+      return foldings.map((sets) => leaveSetsOut(data, alpha, sets, precision));
     });
   }
 }

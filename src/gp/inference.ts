@@ -38,6 +38,11 @@ export interface Posterior extends Process {
   joint?(sites: Sites): Matrix;
   /** In closed form, for whole runs that were among the training data. */
   leaveOut(data: Observations): HeldOut;
+  /**
+   * The same for any folds, where a posterior has that closed form. `data` is the whole training set.
+   * Each folding is a list of sets of sites, and the first has a set for each point.
+   */
+  leaveFoldsOut?(data: Observations, foldings: readonly (readonly Int32Array[])[]): HeldOut[];
 }
 
 /** How well a prior explains data. A variational method gives its lower bounds. */

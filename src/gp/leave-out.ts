@@ -1,43 +1,61 @@
 import {
   choleskyWithJitter,
   copy,
-  diagonal,
   dot,
   inverseFromFactor,
   logDeterminant,
   type Matrix,
   mirrorLower,
+  range,
   scope,
+  take,
   times,
 } from "../linalg/index.js";
 import { type HeldOut, LOG_2PI } from "./inference.js";
-import { type Observations, runCount, runStarts } from "./observations.js";
+import { type Observations, runStarts } from "./observations.js";
 
 /**
- * Leave-one-run-out from the training data's covariance C and α = C⁻¹(y − prior mean). With B the
- * block of C⁻¹ on one run's sites, the others miss those values by B⁻¹α, with covariance B⁻¹.
+ * Holds out each of some sets of sites in turn, from the training data's covariance C and
+ * α = C⁻¹(y − prior mean). With B the block of C⁻¹ on one set, the others miss those values by B⁻¹α,
+ * with covariance B⁻¹. A site that is in no set is NaN.
  */
+export function leaveSetsOut(
+  data: Observations,
+  alpha: Float64Array,
+  sets: readonly Int32Array[],
+  precisionBlock: (sites: Int32Array) => Matrix,
+): Required<HeldOut> {
+  const [mean, variance] = [0, 1].map(() => new Float64Array(data.sites.count).fill(Number.NaN));
+  const logDensity = Float64Array.from(sets, (sites) =>
+    scope(() => {
+      const block = precisionBlock(sites);
+      const { factor } = choleskyWithJitter(() => copy(block));
+      const covariance = mirrorLower(inverseFromFactor(factor));
+      const own = take(alpha, sites);
+      const misses = times(covariance, own);
+      for (const [k, i] of sites.entries()) {
+        mean[i] = data.values[i] - misses[k];
+        variance[i] = covariance.data[k * (covariance.stride + 1)];
+      }
+      return 0.5 * (logDeterminant(factor) - dot(misses, own) - sites.length * LOG_2PI);
+    }),
+  );
+  return { mean, variance, logDensity };
+}
+
+/** The sites of each run. */
+export function runSets(data: Observations): Int32Array[] {
+  const starts = runStarts(data);
+  return Array.from(starts.subarray(1), (end, k) => range(starts[k], end));
+}
+
+/** The same for each run in turn, whose sites are adjacent. */
 export function leaveRunsOut(
   data: Observations,
   alpha: Float64Array,
   precisionBlock: (start: number, count: number) => Matrix,
 ): Required<HeldOut> {
-  const [first, count] = [runStarts(data), data.sites.count];
-  const mean = data.values.slice();
-  const variance = new Float64Array(count);
-  const logDensity = new Float64Array(runCount(data));
-  for (let p = 0; p < runCount(data); p++) {
-    const [start, size] = [first[p], first[p + 1] - first[p]];
-    scope(() => {
-      const block = precisionBlock(start, size);
-      const { factor } = choleskyWithJitter(() => copy(block));
-      const covariance = mirrorLower(inverseFromFactor(factor));
-      variance.set(diagonal(covariance), start);
-      const own = alpha.subarray(start, start + size);
-      const misses = times(covariance, own);
-      for (const [k, miss] of misses.entries()) mean[start + k] -= miss;
-      logDensity[p] = 0.5 * (logDeterminant(factor) - dot(misses, own) - size * LOG_2PI);
-    });
-  }
-  return { mean, variance, logDensity };
+  return leaveSetsOut(data, alpha, runSets(data), (sites) =>
+    precisionBlock(sites[0], sites.length),
+  );
 }

@@ -5,7 +5,8 @@ import {
   dot,
   type Matrix,
   scope,
-  vector,
+  sum,
+  take,
   zeros,
 } from "../linalg/index.js";
 import { blend } from "./conditioned.js";
@@ -13,47 +14,53 @@ import type { Covariance, Expansion } from "./covariance.js";
 import type { ExactPosterior } from "./exact.js";
 import { unfolded } from "./expansion.js";
 import type { HeldOut, Posterior } from "./inference.js";
-import { type Observations, runCount, runStarts } from "./observations.js";
+import { runSets } from "./leave-out.js";
+import type { Observations } from "./observations.js";
 import { type Pairs, remembered, type Sites } from "./sites.js";
 
 /**
  * The Gaussian process with the mean and covariance of a weighted mixture of posteriors:
  * μ = Σ wₖ μₖ and Σ = Σ wₖ (Σₖ + dₖ dₖᵀ), where dₖ = μₖ − μ. The weights add up to 1.
- * `widening` multiplies its standard deviations, noise included, but not those of `leaveOut`, which
- * is what the factor is judged by.
  */
 export class Mixture implements Posterior, Covariance {
   readonly covariance: Covariance = this;
   readonly mean: Expansion;
+  /** Empty if the members have different linear terms. */
   readonly coefficients: readonly number[];
   readonly noise: Float64Array;
   readonly members: readonly ExactPosterior[];
   readonly #weights: readonly number[];
-  readonly #varianceWeights: readonly number[];
+  /** The members that are draws from each one posterior over hyperparameters. */
+  readonly #clusters: readonly number[][];
 
-  constructor(members: readonly ExactPosterior[], weights: readonly number[], widening = 1) {
+  /** Members with the same `label` are draws for one model. Unless labels are given, all are. */
+  constructor(
+    members: readonly ExactPosterior[],
+    weights: readonly number[],
+    labels: readonly unknown[] = [],
+  ) {
     this.members = members;
     this.#weights = weights;
-    this.#varianceWeights = weights.map((weight) => weight * widening ** 2);
+    const all = [...members.keys()];
+    this.#clusters = [...new Set(all.map((k) => labels[k]))].map((label) =>
+      all.filter((k) => labels[k] === label),
+    );
     this.mean = unfolded(
       blend(
         members.map((member) => member.meanPieces),
         weights,
       ),
     );
-    this.coefficients = [...this.#average(members.map((member) => member.coefficients))];
-    this.noise = this.#average(
-      members.map((member) => member.noise),
-      this.#varianceWeights,
-    );
+    const isAlike = members.every(({ prior }) => prior.basis === members[0].prior.basis);
+    this.coefficients = isAlike
+      ? [...this.#average(members.map((member) => member.coefficients))]
+      : [];
+    this.noise = this.#average(members.map((member) => member.noise));
   }
 
-  #average(
-    parts: readonly ArrayLike<number>[],
-    weights: readonly number[] = this.#weights,
-  ): Float64Array {
+  #average(parts: readonly ArrayLike<number>[]): Float64Array {
     const total = new Float64Array(parts[0].length);
-    for (const [k, part] of parts.entries()) addScaled(total, weights[k], part);
+    for (const [k, part] of parts.entries()) addScaled(total, this.#weights[k], part);
     return total;
   }
 
@@ -66,8 +73,8 @@ export class Mixture implements Posterior, Covariance {
   between(a: Sites, b: Sites, lower = false): Matrix {
     const result = zeros(a.count, b.count);
     for (const [k, member] of this.members.entries()) {
-      scope(() => addRows(result, this.#varianceWeights[k], member.between(a, b, lower)));
-      addOuter(result, this.#varianceWeights[k], this.#deviations(a)[k], this.#deviations(b)[k]);
+      scope(() => addRows(result, this.#weights[k], member.between(a, b, lower)));
+      addOuter(result, this.#weights[k], this.#deviations(a)[k], this.#deviations(b)[k]);
     }
     return result;
   }
@@ -78,53 +85,59 @@ export class Mixture implements Posterior, Covariance {
       this.#deviations(sites).map((d, k) =>
         this.members[k].entries(sites, pairs).map((entry, i) => entry + d[left[i]] * d[right[i]]),
       ),
-      this.#varianceWeights,
     );
   }
 
   expand(sites: Sites, weights: Float64Array): Expansion {
     // Σ wₖ (dₖ·weights) is zero, so μₖ can stand for dₖ.
-    const spread = this.#deviations(sites).map(
-      (d, k) => this.#varianceWeights[k] * dot(d, weights),
-    );
+    const spread = this.#deviations(sites).map((d, k) => this.#weights[k] * dot(d, weights));
     return blend(
       [
         ...this.members.map((member) => member.expandPieces(sites, weights)),
         ...this.members.map((member) => member.meanPieces),
       ],
-      [...this.#varianceWeights, ...spread],
+      [...this.#weights, ...spread],
     );
   }
 
-  /**
-   * A member owes part of its weight to the very point that is left out. Dividing by the density
-   * that it gives that point's values takes this away.
-   */
   leaveOut(data: Observations): HeldOut {
-    const each = this.members.map((member) => member.leaveOut(data));
-    const [first, count] = [runStarts(data), data.sites.count];
-    const [mean, variance] = [new Float64Array(count), new Float64Array(count)];
-    const logDensity = new Float64Array(runCount(data));
-    for (let p = 0; p < runCount(data); p++) {
-      const logWeights = vector(
-        each.length,
-        (k) => Math.log(this.#weights[k]) - each[k].logDensity[p],
+    return this.leaveFoldsOut(data, [runSets(data)])[0];
+  }
+
+  /**
+   * A draw owes part of its weight to the very point that is left out. Dividing by the density that
+   * it gives that point's values takes this away. For larger folds a few draws cannot do that, and
+   * the weights are held, as are those between models.
+   */
+  leaveFoldsOut(data: Observations, foldings: readonly (readonly Int32Array[])[]): HeldOut[] {
+    const byMember = this.members.map((member) => member.leaveFoldsOut(data, foldings));
+    return foldings.map((sets, folding) => {
+      const each = byMember.map((own) => own[folding]);
+      const [mean, variance] = [0, 1].map(() =>
+        new Float64Array(data.sites.count).fill(Number.NaN),
       );
-      const weights = normalisedWeights(logWeights);
-      // The mixture's density is 1 / Σ exp(logWeights).
-      logDensity[p] = Math.log(Math.max(...weights)) - Math.max(...logWeights);
-      for (let i = first[p]; i < first[p + 1]; i++) {
-        mean[i] = dot(
-          weights,
-          vector(each.length, (k) => each[k].mean[i]),
-        );
-        variance[i] = dot(
-          weights,
-          vector(each.length, (k) => each[k].variance[i] + (each[k].mean[i] - mean[i]) ** 2),
-        );
+      for (const [fold, sites] of sets.entries()) {
+        const weights = Float64Array.from(this.#weights);
+        for (const cluster of folding === 0 ? this.#clusters : []) {
+          const total = sum(take(weights, cluster));
+          const logs = Float64Array.from(
+            cluster,
+            (k) => Math.log(weights[k]) - each[k].logDensity[fold],
+          );
+          for (const [j, share] of normalisedWeights(logs).entries())
+            weights[cluster[j]] = total * share;
+        }
+        for (const i of sites) {
+          mean[i] = sum(weights.map((weight, k) => weight * each[k].mean[i]));
+          variance[i] = sum(
+            weights.map(
+              (weight, k) => weight * (each[k].variance[i] + (each[k].mean[i] - mean[i]) ** 2),
+            ),
+          );
+        }
       }
-    }
-    return { mean, variance, logDensity };
+      return { mean, variance };
+    });
   }
 }
 

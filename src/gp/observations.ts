@@ -125,11 +125,20 @@ export function runPoints(data: Observations): Matrix {
   );
 }
 
+/** The sites of some runs, counted from 0. */
+export function sitesOfRuns(data: Observations, runs: Iterable<number>): Int32Array {
+  const starts = runStarts(data);
+  return Int32Array.from([...runs].flatMap((k) => [...range(starts[k], starts[k + 1])]));
+}
+
 /** The observations of some runs, counted from 0. */
 export function selectRuns(data: Observations, runs: Iterable<number>): Observations {
-  const starts = runStarts(data);
-  return selectObservations(
-    data,
-    Int32Array.from([...runs].flatMap((k) => [...range(starts[k], starts[k + 1])])),
-  );
+  return selectObservations(data, sitesOfRuns(data, runs));
+}
+
+/** The line of its table that each run came from. */
+export function runLines(data: Observations): Int32Array {
+  return runStarts(data)
+    .subarray(0, -1)
+    .map((site) => data.run[site]);
 }

@@ -1,7 +1,6 @@
-import type { Field } from "../gp/field.js";
 import type { Posterior } from "../gp/inference.js";
 import { compileTerms } from "../gp/terms.js";
-import { rhoField } from "../mf/link.js";
+import { widened } from "../gp/widened.js";
 import { INFERENCE_METHODS } from "./methods.js";
 import {
   CATALOGUE,
@@ -17,6 +16,8 @@ export interface OutputGroup {
   readonly record: GroupRecord;
   readonly outputs: readonly number[];
   readonly family: GroupPriors;
+  /** As the inference method gives it, and with its error bars calibrated. */
+  readonly uncalibrated: Posterior;
   readonly posterior: Posterior;
 }
 
@@ -72,12 +73,22 @@ export async function layFoundation(
 }
 
 export function assembleGroup(record: GroupRecord, foundation: Foundation): OutputGroup {
-  const family = priorFamily(record, foundation);
+  return groupFrom(record, priorFamily(record, foundation));
+}
+
+/** A group, on a posterior that was already built if there is one. */
+export function groupFrom(
+  record: GroupRecord,
+  family: GroupPriors,
+  uncalibrated: Posterior = INFERENCE_METHODS[record.method].restore(record, family),
+): OutputGroup {
+  const outputs = record.plans.map((plan) => plan.output);
   return {
     record,
-    outputs: record.plans.map((plan) => plan.output),
+    outputs,
     family,
-    posterior: INFERENCE_METHODS[record.method].restore(record, family),
+    uncalibrated,
+    posterior: widened(uncalibrated, outputs, record.widening),
   };
 }
 
@@ -91,22 +102,4 @@ export async function assemble(record: ModelRecord): Promise<Assembly> {
     });
   }
   return { record, foundation, levels };
-}
-
-/** How a modelled output builds on a lower level, if it does: ρ(x) between the user's units at the two levels. */
-export function rhoOf(
-  model: Assembly,
-  level: Level,
-  output: number,
-): { lowerLevel: number; rho: Field } | undefined {
-  const { record, outputs, family, posterior } = groupOf(level, output);
-  const position = outputs.indexOf(output);
-  const { link } = record.plans[position];
-  if (!link) return undefined;
-  const units =
-    level.record.scales[output].scale / model.record.levels[link.level].scales[output].scale;
-  const weights = family
-    .rhoCoefficients(posterior.coefficients)
-    [position].map((weight) => units * weight);
-  return { lowerLevel: link.level, rho: rhoField(link, model.foundation.rho, weights) };
 }

@@ -6,7 +6,7 @@ import type { ModelRecord } from "./record.js";
 import { modelSchema } from "./record.js";
 
 export const FORMAT = "aerokrig-model";
-export const FORMAT_VERSION = 1;
+export const FORMAT_VERSION = 2;
 
 function invalidModel(cause: string): AerokrigError {
   return new AerokrigError("invalid-model", cause);
@@ -19,29 +19,36 @@ export function damaged(sign: string): AerokrigError {
   );
 }
 
-/** Keys that the file spells otherwise than the record. */
-const FILE_KEYS = new Map([
-  ["outputGroups", "parts"],
-  ["scaleErrors", "doubts"],
-]);
-const RECORD_KEYS = new Map(Array.from(FILE_KEYS, ([inRecord, inFile]) => [inFile, inRecord]));
-
-/** A copy of a JSON value with some keys renamed at every depth, and undefined ones left out. */
-function withKeys(value: unknown, names: ReadonlyMap<string, string>): unknown {
+/** A copy of a JSON value, without keys whose value is undefined. */
+function compact(value: unknown): unknown {
   if (!isObject(value)) return value;
-  if (Array.isArray(value)) return value.map((item) => withKeys(item, names));
-  return Object.fromEntries(
-    Object.entries(value as object)
-      .filter(([, item]) => item !== undefined)
-      .map(([key, item]) => [names.get(key) ?? key, withKeys(item, names)]),
-  );
+  if (Array.isArray(value)) return value.map(compact);
+  const entries = Object.entries(value as object).filter(([, item]) => item !== undefined);
+  return Object.fromEntries(entries.map(([key, item]) => [key, compact(item)]));
+}
+
+type Json = Record<string, unknown>;
+
+const each = (list: unknown, change: (item: Json) => Json): unknown =>
+  Array.isArray(list) ? list.map((item) => change(Object(item))) : list;
+
+/** Format 1 had other names for two keys, and one widening, which only an average could have. */
+function fromFormat1(content: Json): Json {
+  const levels = each(content.levels, ({ parts, ...level }) => ({
+    ...level,
+    outputGroups: each(parts, ({ widening, gradients, ...group }) => ({
+      ...group,
+      widening: each(group.plans, () => ({ latent: widening, noise: widening })),
+      gradients: gradients && { ...gradients, scaleErrors: Object(gradients).doubts },
+    })),
+  }));
+  return { ...content, levels };
 }
 
 /** A model's file, as a JSON value that shares nothing with the model. docs/model-file.md describes it. */
 export function encodeModel(record: ModelRecord): object {
   const schema = modelSchema(record.inputs.length);
-  const { levels, ...rest } = z.encode(schema, record as z.output<typeof schema>);
-  const content = { ...(withKeys(rest, new Map()) as object), levels: withKeys(levels, FILE_KEYS) };
+  const content = compact(z.encode(schema, record as z.output<typeof schema>)) as object;
   return { format: FORMAT, version: FORMAT_VERSION, checksum: checksum(content), ...content };
 }
 
@@ -65,11 +72,10 @@ export function decodeModel(file: unknown): ModelRecord {
       `The model has format version ${version}, which is newer than this release reads (${FORMAT_VERSION}). Upgrade aerokrig.`,
     );
   }
-  if (version !== FORMAT_VERSION) throw damaged("it has no valid format version");
+  if (version !== 1 && version !== FORMAT_VERSION) throw damaged("it has no valid format version");
   if (checksum(content) !== expected) throw damaged("its checksum does not match");
   const schema = modelSchema(Array.isArray(content.inputs) ? content.inputs.length : 1);
-  const result = schema.safeParse({ ...content, levels: withKeys(content.levels, RECORD_KEYS) });
-  if (result.success) return result.data;
-  const path = result.error.issues[0].path.map((key) => FILE_KEYS.get(String(key)) ?? key);
-  throw damaged(`${path.join(".")} is not valid`);
+  const result = schema.safeParse(version === 1 ? fromFormat1(content) : content);
+  if (!result.success) throw damaged(`${result.error.issues[0].path.join(".")} is not valid`);
+  return result.data;
 }

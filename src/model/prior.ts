@@ -42,11 +42,28 @@ export interface Foundation {
 
 export interface GroupPriors extends PriorFamily {
   /** The coefficients of each output's ρ, out of those of all the linear terms. */
-  rhoCoefficients(coefficients: readonly number[]): number[][];
+  rhoCoefficients(coefficients: readonly number[], structure?: number): number[][];
 }
 
-/** Composes a structure's trends, links and covariance model. */
+/** The priors of a structure and of its alternatives. */
 export function priorFamily(structure: Structure, foundation: Foundation): GroupPriors {
+  const all = [structure.plans, ...(structure.alternatives ?? [])];
+  return unitedFamily(all.map((plans) => singleFamily({ ...structure, plans }, foundation)));
+}
+
+/** One family, in which a setting's `structure` says whose prior it takes. */
+export function unitedFamily(families: readonly GroupPriors[]): GroupPriors {
+  if (families.length === 1) return families[0];
+  return {
+    ...families[0],
+    at: (setting) => families[setting.structure ?? 0].at(setting),
+    rhoCoefficients: (coefficients, structure = 0) =>
+      families[structure].rhoCoefficients(coefficients),
+  };
+}
+
+/** Composes one structure's trends, links and covariance model. */
+function singleFamily(structure: Structure, foundation: Foundation): GroupPriors {
   const { plans, coupling } = structure;
   const { catalogue, dimensions } = foundation;
   const terms: LinearTerm[] = [];

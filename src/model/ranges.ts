@@ -5,6 +5,7 @@ import { hull, type Interval, toModel } from "../table/scaling.js";
 import { NameIndex } from "../table/spelling.js";
 import { servingLevel } from "./assemble.js";
 import type { ModelRecord } from "./record.js";
+import { linksOf } from "./structure.js";
 
 /** The range of each input over all the tables, in the user's units. */
 export function inputRanges({
@@ -58,12 +59,10 @@ const MARGIN = 0.01;
 /** The range of each input over the data behind an output's prediction at one level. */
 export function support(record: ModelRecord, level: number, output: number): Interval[] {
   const { ranges, outputGroups } = record.levels[level];
-  const link = outputGroups
-    .flatMap((group) => group.plans)
-    .find((plan) => plan.output === output)?.link;
-  return link
-    ? support(record, link.level, output).map((below, axis) => hull([below, ranges[axis]]))
-    : [...ranges];
+  const below = outputGroups
+    .flatMap((group) => linksOf(group, output))
+    .map((link) => support(record, link.level, output));
+  return ranges.map((range, axis) => hull([range, ...below.map((own) => own[axis])]));
 }
 
 /** A warning for each input along which some points lie outside the data of any output. */

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { SCALE_ERROR } from "../gek/scale-check.js";
-import { type Decoded, FLOATS, INDEX, INTEGERS, SCALE } from "../gp/codecs.js";
+import { type Decoded, FLOATS, INDEX, INTEGERS, observationsSchema, SCALE } from "../gp/codecs.js";
 import { TERMS } from "../gp/terms.js";
 import { savedSchema } from "../training/saved.js";
 import { METHODS } from "./method-names.js";
@@ -21,6 +21,17 @@ const groupSchema = (dimensions: number) =>
       counts: z.array(INDEX),
       scaleErrors: z.array(SCALE_ERROR),
     }).optional(),
+    /** For each output, the factors on its standard deviations. */
+    widening: z.array(z.object({ latent: z.number().positive(), noise: z.number().positive() })),
+    /** Some rows, as they were predicted when held out in the way that gave the largest errors. */
+    heldOut: z
+      .object({
+        data: observationsSchema(dimensions),
+        mean: FLOATS,
+        /** Widened by factors that were fitted to other folds. */
+        variance: FLOATS,
+      })
+      .optional(),
   });
 
 const levelSchema = (dimensions: number) =>
@@ -37,6 +48,12 @@ const levelSchema = (dimensions: number) =>
     ranges: z.array(z.object({ min: z.number(), max: z.number() })).length(dimensions),
     /** By output. */
     scales: z.array(SCALE),
+    /** Numbers that the rest of the table contradicts, and which were set aside. They are in the user's units. */
+    outliers: z
+      .array(z.object({ output: z.string(), line: INDEX, value: z.number(), expected: z.number() }))
+      .optional(),
+    /** What was held out, in words, and whether that tells the error over the inputs' whole ranges. */
+    holdOut: z.object({ how: z.string(), isTelling: z.boolean() }).optional(),
     outputGroups: z.array(groupSchema(dimensions)).min(1),
   });
 

@@ -2,14 +2,18 @@ import type { KernelName } from "../gp/kernels.js";
 import { VALUE } from "../gp/sites.js";
 import { mean, row, vector } from "../linalg/index.js";
 import type { Coupling } from "../mvgp/layout.js";
+import { locateLine } from "../table/provenance.js";
 import { tableOf } from "../table/table.js";
 import type { GradientForm } from "../training/observe.js";
 import { noiseClassOf } from "../training/observe.js";
-import { type Assembly, groupOf, type Level, rhoOf } from "./assemble.js";
+import { type Assembly, groupOf, type Level } from "./assemble.js";
 import type { Method } from "./method-names.js";
 import { INFERENCE_METHODS } from "./methods.js";
 import { priorMoments } from "./moments.js";
 import { groupNoise } from "./predicting/source.js";
+import type { LevelRecord } from "./record.js";
+import { rhoOf } from "./rho.js";
+import { type NewPoints, newPoints } from "./validation/new-points.js";
 
 /** How one output's derivatives were used at one level. */
 export interface GradientSummary {
@@ -40,9 +44,9 @@ export interface OutputSummary {
   readonly lengthScales: Readonly<Record<string, number>>;
   /** The standard deviation of the noise that predictions include. */
   readonly noise: number;
-  /** How many settings of the hyperparameters predictions average over. */
+  /** How many models, or settings of their hyperparameters, predictions average over. */
   readonly averaged: number;
-  /** The factor by which leave-one-out errors widened the intervals; 1 if they did not. */
+  /** The factor by which held-out errors widened the uncertainty of the function; 1 if they did not. */
   readonly widening: number;
   /** The largest share of its diagonal that was added to a covariance matrix to factorise it. */
   readonly jitter: number;
@@ -54,6 +58,19 @@ export interface OutputSummary {
   readonly rho?: number;
   /** The level that ρ multiplies. */
   readonly lowerLevel?: number;
+  /** The share of the average that builds on that level. */
+  readonly linkWeight?: number;
+}
+
+/** A number that the rest of its table contradicts, and which was set aside. */
+export interface Outlier {
+  /** Its column: an output, or a derivative such as `dCL/dalpha`. */
+  readonly output: string;
+  readonly source: string;
+  readonly line: number;
+  readonly value: number;
+  /** What the rest of the table predicts there. */
+  readonly expected: number;
 }
 
 export interface LevelSummary<Output extends string = string> {
@@ -65,6 +82,7 @@ export interface LevelSummary<Output extends string = string> {
   readonly skipped: number;
   /** Rows left out because they repeat an earlier one. */
   readonly repeated: number;
+  readonly outliers: readonly Outlier[];
   /** The method of the output with the most rows. */
   readonly method: Method;
   /** Summed over the outputs, in the user's units and without priors; the bound, for a variational method. */
@@ -86,6 +104,8 @@ export interface ComponentsSummary {
 export interface Summary<Output extends string = string> {
   readonly components?: ComponentsSummary;
   readonly levels: readonly LevelSummary<Output>[];
+  /** The error to expect at new points. A file of format 1 lacks it, and `validate` works it out. */
+  readonly newPoints?: NewPoints<Output>;
   /** The top level's. */
   readonly logLikelihood: number;
   /** The algebra that fitted it: `WebAssembly`, or a system library such as `OpenBLAS`. */
@@ -103,6 +123,7 @@ export function summarise(model: Assembly): Summary {
       rows,
       skipped,
       repeated,
+      outliers: outliersOf(level.record),
       method: outputs.reduce((largest, other) => (other.rows > largest.rows ? other : largest))
         .method,
       logLikelihood: outputGroups.reduce((total, group) => total + group.score.logLikelihood, 0),
@@ -119,10 +140,18 @@ export function summarise(model: Assembly): Summary {
       },
     }),
     levels,
+    ...(model.record.levels.at(-1)?.holdOut && { newPoints: newPoints(model) }),
     logLikelihood: levels[levels.length - 1].logLikelihood,
     backend: model.record.backend ?? "WebAssembly",
     warnings: model.record.warnings,
   };
+}
+
+export function outliersOf({ files, outliers = [] }: LevelRecord): Outlier[] {
+  return outliers.map(({ output, line, value, expected }) => {
+    const found = locateLine(files, line);
+    return { output, source: found.file, line: found.line, value, expected };
+  });
 }
 
 function summariseOutput(model: Assembly, level: Level, output: number): OutputSummary {
@@ -150,7 +179,7 @@ function summariseOutput(model: Assembly, level: Level, output: number): OutputS
     }),
     noise: scale * Math.sqrt(groupNoise(group, output, VALUE)),
     averaged: members.length,
-    widening: group.record.widening,
+    widening: group.record.widening[position].latent,
     jitter: Math.max(...members.map((member) => member.jitter)),
     ...(gradients &&
       gradients.counts[position] > 0 && {
@@ -173,12 +202,13 @@ function summariseLink(
   model: Assembly,
   level: Level,
   output: number,
-): Pick<OutputSummary, "rho" | "lowerLevel"> {
+): Pick<OutputSummary, "rho" | "lowerLevel" | "linkWeight"> {
   const link = rhoOf(model, level, output);
   if (!link) return { rho: 0 };
   const { points } = groupOf(level, output).record.sample.sites;
   return {
     rho: mean(vector(points.rows, (i) => link.rho(row(points, i), VALUE))),
     lowerLevel: link.lowerLevel,
+    linkWeight: Math.min(1, link.weight),
   };
 }

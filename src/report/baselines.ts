@@ -3,17 +3,21 @@ import { fitWith } from "../fit/fit.js";
 import type { FitOptions } from "../fit/options.js";
 import { assemblyOf } from "../model/model.js";
 import type { Model } from "../model/model-types.js";
-import type { Scores } from "../model/validation/scoring.js";
+import { heldOutRows } from "../model/validation/new-points.js";
 import { storedRows } from "../model/validation/stored-rows.js";
 import { slopeName } from "../table/spelling.js";
-import type { TableInput } from "../table/table.js";
+import { type TableInput, tableOf } from "../table/table.js";
 
-/** The scores of simpler models, refitted from the top level's rows as the model keeps them. */
+type Errors = Readonly<Record<string, number>>;
+
+/** The RMS errors of simpler models, refitted from the top level's rows as the model keeps them. */
 export interface Baselines {
+  /** The model's own, measured in the same way. */
+  readonly own?: Errors;
   /** From its values alone. */
-  readonly values?: Readonly<Record<string, Scores>>;
+  readonly values?: Errors;
   /** From its values and derivatives, where those are kept and that is not the model itself. */
-  readonly derivatives?: Readonly<Record<string, Scores>>;
+  readonly derivatives?: Errors;
   /** The number of rows, if they are only a sample, which cannot fairly be set against the model. */
   readonly sampled?: number;
 }
@@ -29,6 +33,7 @@ const CARRIED = new Set([
   "rank",
   "components",
   "fixed",
+  "outliers",
   "seed",
 ]);
 
@@ -55,7 +60,16 @@ export async function fitBaselines(
     ...inputs.filter((_, axis) => inputScales[axis].log),
     ...logOutputs.filter((name) => outputs.includes(name)),
   ];
-  const scores: Baselines["values"][] = [];
+  // A model does not keep the columns of `groups`, so a refit could not hold out the same rows.
+  const byRow = options.groups !== undefined || !heldOutRows(assembly).isTelling;
+  const errorsOf = (fitted: Model): Errors => {
+    const { outputs: scored, newPoints } = fitted.validate(test);
+    const ahead = byRow ? undefined : newPoints?.outputs;
+    return tableOf(
+      Object.entries(scored).map(([name, { rmse }]) => [name, ahead?.[name]?.rmse ?? rmse]),
+    );
+  };
+  const scores: Errors[] = [];
   for (const [k, gradients] of wanted.entries()) {
     const stage = gradients === "ignore" ? "the top level's values alone" : "the top level alone";
     const onProgress: FitOptions["onProgress"] = ({ fraction }) =>
@@ -71,12 +85,17 @@ export async function fitBaselines(
         signal: control.signal,
         onProgress,
       };
-      scores.push((await fitWith(table, own)).validate(test).outputs);
+      scores.push(errorsOf(await fitWith(table, own)));
     } catch (error) {
       // Too little may be left to fit or to score, and the verdict then says that nothing was measured.
       if (!(error instanceof AerokrigError)) throw error;
       break;
     }
   }
-  return { values: scores[0], derivatives: scores[1], ...(!complete && { sampled: lines.length }) };
+  return {
+    own: scores.length > 0 ? errorsOf(model) : undefined,
+    values: scores[0],
+    derivatives: scores[1],
+    ...(!complete && { sampled: lines.length }),
+  };
 }

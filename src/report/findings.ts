@@ -3,11 +3,14 @@ import { standardDeviation } from "../linalg/index.js";
 import { assemblyOf } from "../model/model.js";
 import type { Model } from "../model/model-types.js";
 import type { Compared } from "../model/validation/compared.js";
+import { expectedScores } from "../model/validation/new-points.js";
 import { type Scores, score } from "../model/validation/scoring.js";
 import type { TableInput } from "../table/table.js";
 import type { Baselines } from "./baselines.js";
+import { findGathering, type Gathering } from "./gathering.js";
+import { judgeIntervals } from "./intervals.js";
 import { type Assessment, assessmentOf, pinned } from "./subject.js";
-import { type Judgement, judgeAccuracy, judgeIntervals } from "./verdict.js";
+import { type Judgement, judgeAccuracy } from "./verdict.js";
 
 /** How one output fared. */
 export interface Finding {
@@ -16,6 +19,7 @@ export interface Finding {
   readonly scores: Scores;
   readonly accuracy: Judgement;
   readonly intervals: Judgement;
+  readonly gathering: Gathering;
 }
 
 /** All that the page's sections are written from. */
@@ -33,6 +37,29 @@ export interface Findings {
 /** Past this many outputs, only the best, the median and the worst get figures of their own. */
 export const MOST_FEATURED = 6;
 
+/** Rows that the model was trained on can show that it is poor, but not that it is good. */
+function unlessTrainedOn({ warning }: Assessment, judgement: Judgement, word: string): Judgement {
+  return warning && judgement.tone !== "poor" ? { ...judgement, word, tone: "unknown" } : judgement;
+}
+
+function findingOf(model: Model, assessment: Assessment, compared: Compared): Finding {
+  const { basis } = assessment;
+  const [assembly, { errors, sd, truth }] = [assemblyOf(model), compared];
+  const scores =
+    basis === "heldOut"
+      ? expectedScores(assembly, compared)
+      : score(errors, sd, standardDeviation(truth));
+  const z = errors.map((error, i) => error / sd[i]);
+  return {
+    name: model.outputs[compared.output],
+    compared,
+    scores,
+    accuracy: unlessTrainedOn(assessment, judgeAccuracy(scores, basis), "tested on its own rows"),
+    intervals: unlessTrainedOn(assessment, judgeIntervals(z, basis), "error bars untested"),
+    gathering: findGathering(assembly.record, compared),
+  };
+}
+
 export function gatherFindings(
   model: Model,
   given: TableInput | undefined,
@@ -42,23 +69,11 @@ export function gatherFindings(
     .levels.at(-1)
     ?.outputGroups.every(({ record }) => new Set(record.sample.run).size > 1);
   const assessment = test || canLeaveOut ? assessmentOf(model, test) : undefined;
-  const outputs = (assessment?.columns ?? [])
-    .filter(({ derivative }) => derivative === VALUE)
-    .map((compared): Finding => {
-      const { errors, sd, truth } = compared;
-      const scores = score(errors, sd, standardDeviation(truth));
-      const intervals = judgeIntervals(
-        scores,
-        errors.map((error, i) => error / sd[i]),
-      );
-      return {
-        name: model.outputs[compared.output],
-        compared,
-        scores,
-        accuracy: judgeAccuracy(scores, test !== undefined),
-        intervals,
-      };
-    });
+  const outputs = assessment
+    ? assessment.columns
+        .filter(({ derivative }) => derivative === VALUE)
+        .map((compared) => findingOf(model, assessment, compared))
+    : [];
   const ranked = outputs
     .toSorted((a, b) => (b.scores.nrmse ?? 0) - (a.scores.nrmse ?? 0))
     .map(({ name }) => name);

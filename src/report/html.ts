@@ -1,5 +1,6 @@
 import type { Figure } from "./figure.js";
 import { plain } from "./figure.js";
+import type { Badge } from "./verdict.js";
 
 /** Markup that is safe as it stands. */
 export class Html {
@@ -50,4 +51,27 @@ export function table(
     (row) => html`<tr>${row.map((cell, k) => html`<td class="${side(k)}">${cell}</td>`)}</tr>`,
   );
   return html`<div class="scroll"><table><thead><tr>${head}</tr></thead><tbody>${body}</tbody></table></div>`;
+}
+
+/** Longer tables fold away. */
+const MOST_OPEN_ROWS = 16;
+
+/** A table under a heading, or behind it if it is long. */
+export function folded(
+  title: string,
+  header: readonly string[],
+  rows: readonly (readonly Content[])[],
+  left: number,
+): Html {
+  const content = table(header, rows, left);
+  return rows.length > MOST_OPEN_ROWS
+    ? html`<details><summary>${title} (${rows.length} rows)</summary>${content}</details>`
+    : html`<h3>${title}</h3>${content}`;
+}
+
+/** Shapes as well as colours, for print and for any eyes. */
+const MARKS = { good: "✓", fair: "!", poor: "✕", unknown: "?" };
+
+export function badge({ word, tone }: Badge): Html {
+  return html`<span class="badge ${tone}">${MARKS[tone]}&nbsp;${word}</span>`;
 }

@@ -1,10 +1,10 @@
 export type { Figure } from "./figure.js";
 export {
   calibrationFigure,
-  gradientFigure,
   predictedFigure,
   residualFigure,
 } from "./figures/accuracy.js";
+export { gradientFigure } from "./figures/derivatives.js";
 export { discrepancyFigure, rhoFigure } from "./figures/levels.js";
 export { lengthScaleFigure, sobolFigure, variogramFigure } from "./figures/sensitivity.js";
 export { contourFigure, profileFigure, sliceFigure, sweepFigure } from "./figures/slices.js";

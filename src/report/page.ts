@@ -9,6 +9,7 @@ import { EXPLORER_STYLE } from "./explorer-style.js";
 import { type Findings, gatherFindings } from "./findings.js";
 import { type Content, embedded, Html, html } from "./html.js";
 import { accuracySection } from "./sections/accuracy.js";
+import { derivativeSection } from "./sections/derivatives.js";
 import { makingSection } from "./sections/making.js";
 import { sensitivitySection, structureSection } from "./sections/structure.js";
 import { verdictSection } from "./sections/verdicts.js";
@@ -16,7 +17,7 @@ import { STYLE } from "./style.js";
 import { count, shortName } from "./text.js";
 
 export interface ReportOptions extends Pick<FitOptions, "onProgress" | "signal"> {
-  /** True values to judge the model by. Without them, the top level's rows are left out in turn. */
+  /** True values to judge the model by. Without them, the top level's rows are held out as new points will be. */
   readonly test?: TableInput;
   readonly title?: string;
 }
@@ -63,6 +64,7 @@ export async function modelReport(
     ...leading,
     ["verdict", "Verdict", verdictSection(findings)],
     ["accuracy", "Accuracy", accuracySection(findings)],
+    ["derivatives", "Derivatives", derivativeSection(findings)],
     ["explore", "Explorer", explorer],
     ["sensitivity", "Sensitivity", sensitivitySection(findings)],
     ["structure", "Inside the model", structureSection(findings)],

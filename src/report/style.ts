@@ -13,6 +13,7 @@ nav a { color: #0072B2; margin-right: 16px; white-space: nowrap; }
 .cards, .plots { display: grid; gap: 14px; margin: 12px 0; grid-template-columns: repeat(auto-fit, minmax(min(330px, 100%), 1fr)); }
 .plots:has(> :only-child) { max-width: 600px; }
 @media (min-width: 720px) { .plots:has(> :nth-child(4):last-child) { grid-template-columns: 1fr 1fr; } }
+@media (min-width: 1200px) { .block .plots:has(> :nth-child(4):last-child) { grid-template-columns: repeat(4, 1fr); } }
 .card { min-width: 0; border: 1px solid #ddd; border-radius: 6px; padding: 12px 16px; }
 .card h3 { margin: 0; font-size: 18px; }
 .badge { display: inline-block; margin: 2px 0; padding: 1px 9px; border-radius: 10px; font-size: 13px; font-weight: 600; white-space: nowrap; background: #ececec; }

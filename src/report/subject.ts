@@ -5,6 +5,8 @@ import { assemblyOf, openTable } from "../model/model.js";
 import type { Model } from "../model/model-types.js";
 import type { Compared } from "../model/validation/compared.js";
 import { compareLeftOut, compareWithTest } from "../model/validation/comparisons.js";
+import { heldOutRows } from "../model/validation/new-points.js";
+import { overlapWarning } from "../model/validation/overlap.js";
 import type { Columns } from "../table/columns.js";
 import { listNames } from "../table/names.js";
 import { describeLine, type SourceFile } from "../table/provenance.js";
@@ -19,7 +21,7 @@ export interface FigureOptions {
 
 /** What the figures of accuracy take. */
 export interface AccuracyOptions extends FigureOptions {
-  /** True values. Without them, the top level's rows are left out in turn. */
+  /** True values. Without them, the top level's rows are held out as new points will be. */
   readonly test?: TableInput;
 }
 
@@ -36,8 +38,12 @@ export function indexIn(names: readonly string[], name: string | undefined, noun
 /** Predictions beside true values, and where those came from. */
 export interface Assessment {
   readonly columns: readonly Compared[];
+  /** `rows` is leave-one-out, where nothing that speaks for new points can be held out. */
+  readonly basis: "test" | "heldOut" | "rows";
   /** Such as `high.csv, line 14`. */
   place(line: number): string;
+  /** Present if the model was trained on these rows. */
+  readonly warning?: string;
 }
 
 export function placeIn(files: readonly SourceFile[]): Assessment["place"] {
@@ -45,23 +51,31 @@ export function placeIn(files: readonly SourceFile[]): Assessment["place"] {
   return (line) => describeLine(short, line);
 }
 
-/** A level's own rows, each left out in turn. */
+/** Each level's own rows, left out in turn. They are worked out when first asked for. */
+const leftOutByLevel = remembered((_: Assembly): Assessment[] => []);
+
 export function leftOut(model: Assembly, level: number): Assessment {
-  return {
+  const known = leftOutByLevel(model);
+  known[level] ??= {
     columns: compareLeftOut(model, level),
+    basis: "rows",
     place: placeIn(model.record.levels[level].files),
   };
+  return known[level];
 }
 
-const topLeftOut: (model: Assembly) => Assessment = remembered((model: Assembly) =>
-  leftOut(model, model.levels.length - 1),
-);
+function withoutTest(model: Assembly): Assessment {
+  const [{ isTelling, columns }, top] = [heldOutRows(model), model.levels.length - 1];
+  return isTelling
+    ? { columns, basis: "heldOut", place: placeIn(model.record.levels[top].files) }
+    : leftOut(model, top);
+}
 
 /** A report draws many figures from one assessment. A user's table may change between calls, so only these are reused. */
 const held = new WeakMap<object, Assessment>();
 
 export function assessmentOf(model: Model, test: TableInput | undefined): Assessment {
-  if (test === undefined) return topLeftOut(assemblyOf(model));
+  if (test === undefined) return withoutTest(assemblyOf(model));
   return (
     held.get(test) ??
     testAssessment(model, openTable(assemblyOf(model).record, test, "the test table"))
@@ -69,7 +83,14 @@ export function assessmentOf(model: Model, test: TableInput | undefined): Assess
 }
 
 function testAssessment(model: Model, table: Columns): Assessment {
-  return { columns: compareWithTest(assemblyOf(model), table), place: placeIn(table.files) };
+  const assembly = assemblyOf(model);
+  const columns = compareWithTest(assembly, table);
+  return {
+    columns,
+    basis: "test",
+    place: placeIn(table.files),
+    warning: overlapWarning(assembly, table),
+  };
 }
 
 /** A private copy of a test table, whose assessment on this model is worked out only once. */

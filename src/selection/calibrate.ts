@@ -1,33 +1,97 @@
-import { type Posterior, Z_95 } from "../gp/inference.js";
-import type { Observations } from "../gp/observations.js";
+import { worthOf } from "../gp/folds.js";
+import { Z_95 } from "../gp/inference.js";
+import type { Widening } from "../gp/widened.js";
+import { range } from "../linalg/index.js";
+import { groupFrom, type OutputGroup } from "../model/assemble.js";
+import type { FoldForecast } from "../model/validation/hold-out.js";
+import { worstOf } from "../model/validation/hold-out.js";
+import { type Assessed, widenedVariances } from "../model/validation/new-points.js";
 import { rowValues } from "../training/observe.js";
-import type { Dataset } from "../training/problem.js";
+import { fixesAnything, type ModelSettings } from "./task.js";
 
-/** With fewer values, leaving one out says little about the model of them all. */
-const FEWEST_TO_WIDEN = 8;
+// The last step of a fit. Real errors have heavier tails than a stationary process expects, and between
+// sweeps they can be of another size altogether, so error bars are widened until they hold held-out rows.
+
+const UNWIDENED: Widening = { latent: 1, noise: 1 };
+/** The factors that are reported on are fitted without one of so many parts of the folds. */
+const PARTS = 5;
+/**
+ * A few rows have seldom met the worst that a function does, however well they are foretold. With
+ * held-out rows that are worth n, the factor is at least 1 + `factor` / (n + `rows`).
+ */
+const DOUBT = { factor: 10, rows: 4 };
+/** Where noise hides some of the function's error, one step does not widen enough. So many are taken. */
+const STEPS = 4;
+
+/** One output's held-out values in one folding. */
+interface Misses {
+  readonly forecast: FoldForecast;
+  readonly sites: Int32Array;
+}
+
+/** The factor on standard deviations that makes 95 % intervals hold 95 % of some errors. It never narrows. */
+function shortfall(group: OutputGroup, { forecast, sites }: Misses, widening: Widening): number {
+  const variances = widenedVariances(group, forecast, () => widening);
+  const errors = Float64Array.from(
+    sites,
+    (i) => Math.abs(forecast.data.values[i] - forecast.mean[i]) / Math.sqrt(variances[i]),
+  )
+    .filter(Number.isFinite)
+    .sort();
+  if (errors.length === 0) return 1;
+  const rank = 0.95 * (errors.length - 1);
+  const [below, above] = [errors[Math.floor(rank)], errors[Math.ceil(rank)]];
+  return Math.max(1, (below + (rank % 1) * (above - below)) / Z_95);
+}
+
+function leastFactor({ folding }: FoldForecast): number {
+  return 1 + DOUBT.factor / (worthOf(folding) + DOUBT.rows);
+}
+
+/** Single rows test the noise and the function together. Larger folds test the function. */
+function fitWidening(
+  group: OutputGroup,
+  misses: readonly Misses[],
+  hardest: FoldForecast,
+  isNoiseStated: boolean,
+): Widening {
+  const [byPoint, ...others] = misses;
+  const common = Math.max(leastFactor(byPoint.forecast), shortfall(group, byPoint, UNWIDENED));
+  const noise = isNoiseStated ? 1 : common;
+  let latent = Math.max(common, leastFactor(hardest));
+  for (let step = 0; step < STEPS; step++)
+    latent *= Math.max(1, ...others.map((own) => shortfall(group, own, { latent, noise })));
+  return { latent, noise };
+}
 
 /**
- * Real errors have heavier tails than a stationary process expects. This is the factor on the
- * standard deviation that makes 95 % intervals hold the ⌈0.95 (n + 1)⌉th smallest leave-one-out
- * error, as in conformal prediction. It never narrows, and one outlier can at most double it.
+ * The group with calibrated error bars, and with a record of its held-out rows. A noise that the user
+ * stated is not stretched, and nor is a model with fixed hyperparameters.
  */
-export function wideningOf(
-  { settings }: Dataset,
-  posterior: Posterior,
-  data: Observations,
-): number {
-  // A variance or a noise level that the user gave is not to be stretched.
-  const isStated =
-    (settings.noise !== "auto" && settings.noise > 0) ||
-    settings.fixed.variance !== undefined ||
-    data.knownNoise.some((variance) => variance > 0);
-  const own = rowValues(data);
-  if (isStated || own.length < FEWEST_TO_WIDEN) return 1;
-  const held = posterior.leaveOut(data);
-  const errors = Float64Array.from(
-    own,
-    (i) => Math.abs(data.values[i] - held.mean[i]) / Math.sqrt(held.variance[i]),
-  ).sort();
-  const rank = Math.min(own.length, Math.ceil(0.95 * (own.length + 1)));
-  return Math.min(2, Math.max(1, errors[rank - 1] / Z_95));
+export function calibrated(
+  group: OutputGroup,
+  { forecasts, heldOut }: Assessed,
+  settings: ModelSettings,
+): OutputGroup {
+  const isNoiseStated = settings.noise !== "auto" || settings.gradientNoise !== "auto";
+  const hardest = worstOf(forecasts);
+  const fitOn = (isUsed: (line: number) => boolean): Widening[] =>
+    group.outputs.map((output) => {
+      if (fixesAnything(settings)) return UNWIDENED;
+      const misses = forecasts.map((forecast) => ({
+        forecast,
+        sites: rowValues(forecast.data, output).filter((i) => isUsed(forecast.data.run[i])),
+      }));
+      return fitWidening(group, misses, hardest, isNoiseStated);
+    });
+  const crossFitted = (forecast: FoldForecast): Float64Array => {
+    const { data, fold } = forecast;
+    const byPart = Array.from(range(0, PARTS), (part) => {
+      const hidden = new Set(data.run.filter((_, i) => fold[i] % PARTS === part));
+      return hidden.size > 0 ? fitOn((line) => !hidden.has(line)) : [];
+    });
+    return widenedVariances(group, forecast, (i, position) => byPart[fold[i] % PARTS][position]);
+  };
+  const record = { ...group.record, widening: fitOn(() => true), heldOut: heldOut(crossFitted) };
+  return groupFrom(record, group.family, group.uncalibrated);
 }

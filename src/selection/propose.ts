@@ -10,6 +10,7 @@ import type { Link } from "../mf/link.js";
 import { rhoChange, withEstimates } from "../mf/link.js";
 import { priorFamily } from "../model/prior.js";
 import type { OutputPlan, Structure } from "../model/structure.js";
+import { linksOf } from "../model/structure.js";
 import type { Coupling } from "../mvgp/layout.js";
 import { freeIndices } from "../training/hyperparameters.js";
 import { rowValues } from "../training/observe.js";
@@ -106,13 +107,9 @@ function regress(task: Task, plan: OutputPlan): { rho: number[]; unexplained: nu
   };
 }
 
-function linksOf({ structure }: Proposal): Link[] {
-  return structure.plans.flatMap(({ link }) => link ?? []);
-}
-
 /** The candidate, carrying the lower level's uncertainty up by ρ's posterior mean on the pilot. */
 export function withSettledRho(candidate: Candidate): Candidate {
-  if (linksOf(candidate).length === 0) return candidate;
+  if (linksOf(candidate.structure).length === 0) return candidate;
   const { coefficients } = new ExactPosterior(bestPrior(candidate), candidate.pilot);
   const rho = candidate.family.rhoCoefficients(coefficients);
   const plans = candidate.structure.plans.map((plan, k) =>
@@ -130,7 +127,7 @@ export function* fitProposal(proposal: Proposal): Work<Candidate> {
   let candidate = { ...proposal, optima: yield* explore(proposal) };
   for (let round = 0; round < 4; round++) {
     const next = withSettledRho(candidate);
-    if (rhoChange(linksOf(candidate), linksOf(next)) < RHO_SETTLED) break;
+    if (rhoChange(linksOf(candidate.structure), linksOf(next.structure)) < RHO_SETTLED) break;
     candidate = { ...next, optima: yield* climbEach(next, candidate.optima) };
   }
   return candidate;

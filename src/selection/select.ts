@@ -1,23 +1,29 @@
-import { fitScales, rescaled, withoutSlopes, withTaylorPoints } from "../gek/forms.js";
+import {
+  fitScales,
+  rescaled,
+  speaksForItself,
+  withoutSlopes,
+  withTaylorPoints,
+} from "../gek/forms.js";
 import { findScaleErrors } from "../gek/scale-check.js";
 import { indexOf } from "../gp/covariance-model.js";
+import type { Observations } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
-import type { GroupRecord } from "../model/record.js";
+import { sum } from "../linalg/index.js";
+import type { WithRows } from "../model/validation/hold-out.js";
+import { inLines } from "../mvgp/chain.js";
 import { proposeGroupings } from "../mvgp/grouping.js";
 import { fullCoupling } from "../mvgp/layout.js";
+import { penalisedEvidence } from "../mvgp/search.js";
 import { STRONG_EVIDENCE } from "../training/problem.js";
+import type { Fitted } from "../training/search.js";
 import { heldOutError } from "../training/search.js";
 import { sideBySide } from "../training/sharing.js";
 import { fitCoupled, requestedCoupling } from "./coupling.js";
 import { trainGroup } from "./finish.js";
+import { foldsOf, handicapped, outweighs, type Trial, together, trial, weigh } from "./judge.js";
+import { candidatesOf, weighModes } from "./modes.js";
 import { fitProposal, propose, structureOf } from "./propose.js";
-import {
-  couplingThatPays,
-  linkHelps,
-  scaleEvidenceNeeded,
-  slopesAddNothing,
-  slopesAreBiased,
-} from "./rules.js";
 import type { Task } from "./task.js";
 import { type Candidate, fixesAnything } from "./task.js";
 
@@ -28,7 +34,7 @@ import { type Candidate, fixesAnything } from "./task.js";
 export function* selectLevel(
   tasks: readonly Task[],
   announce: (outputs: readonly number[]) => void,
-): Work<GroupRecord[]> {
+): Work<WithRows[]> {
   const singles = yield* sideBySide(tasks, function* (task) {
     announce(task.outputs);
     return yield* chooseGradients(yield* chooseLink(yield* checkScales(task)));
@@ -41,7 +47,7 @@ export function* selectLevel(
 
 /** Finds gradient scale errors, and puts the derivatives in their form. Only `auto` and `cokriging` mend the errors. */
 function* checkScales(given: Task): Work<Task> {
-  const judge = { pose: (task: Task) => propose(task), evidenceNeeded: scaleEvidenceNeeded };
+  const judge = { pose: (task: Task) => propose(task), prefers };
   const scaleErrors = yield* findScaleErrors(given, judge);
   const task = { ...given, scaleErrors };
   const { gradients, indirect } = task.settings;
@@ -50,25 +56,45 @@ function* checkScales(given: Task): Work<Task> {
   return mends ? rescaled(task, scaleErrors, (k) => scaleErrors[k].factor) : task;
 }
 
-/**
- * Builds on the nearest lower level that clearly helps. If none does, the result is exactly the
- * model that this level's table would give alone.
- */
+/** Whether a model outweighs another of the same rows, in spite of some log odds against it. */
+function prefers(richer: Fitted, plain: Fitted, odds: number, flattery?: number): boolean {
+  const folds = foldsOf(plain, plain.pilot);
+  const [first, second] = [richer, plain].map((own) => trial(folds, own, own.optima[0]));
+  return outweighs(handicapped(first, { odds, flattery }), second, folds);
+}
+
+/** A link with this much of the weight ends the search among the lower levels. */
+const SETTLED = 0.99;
+
+/** Tries the output alone, and on each lower level from the nearest until one earns nearly all the weight. */
 function* chooseLink(task: Task): Work<Candidate> {
-  // A link comes with a tilt. The tilted rival keeps a useless level from taking the credit for that.
-  const tilts = task.lowerLevels.length > 0 ? [false, true] : [false];
-  const unlinked = yield* sideBySide(tilts, (tilted) => fitProposal(propose(task, { tilted })));
+  const plain = propose(task);
+  // A link comes with a tilt, so the tilted rival keeps a useless level from taking the credit for that.
+  // Alone, a tilt matters only where rows are too few to teach it to the kernel.
+  const tilted =
+    task.lowerLevels.length > 0 || (plain.scarce && task.slopes.length === 0)
+      ? propose(task, { tilted: true })
+      : plain;
+  const tried = yield* sideBySide(
+    tilted.structure.plans[0].tilt ? [plain, tilted] : [plain],
+    fitProposal,
+  );
   for (const lower of task.lowerLevels.toReversed()) {
-    const linked = yield* fitProposal(propose(task, { lower, tilted: true }));
-    if (linkHelps(linked, unlinked)) return linked;
+    tried.push(yield* fitProposal(propose(task, { lower, tilted: true })));
+    if (lower === task.lowerLevels[0]) break;
+    const own = weighModes(tried).filter(({ candidate }) => candidate === tried.at(-1));
+    if (sum(own.map(({ weight }) => weight)) > SETTLED) break;
   }
-  return unlinked[0];
+  const [best, ...rivals] = candidatesOf(weighModes(tried));
+  return { ...best, rivals };
 }
 
 /** `auto` does not try the co-kriging form on a pilot of more sites, or below this leave-one-out error. */
 const BIAS = { mostSites: 400, leastError: 0.03 };
 /** Derivatives whose noise is over this share of their size are asked to prove their worth. */
 const NOISY = 0.02;
+/** A model with a noise or a bias for its derivatives has fitted them to these rows, and shows about this share of its error. */
+const FLATTERY = 0.7;
 
 /** `auto` turns to the co-kriging form where derivatives prove biased, and drops noisy ones that add nothing. */
 function* chooseGradients(direct: Candidate): Work<Candidate> {
@@ -81,7 +107,7 @@ function* chooseGradients(direct: Candidate): Work<Candidate> {
   let best = direct;
   if (pilot.sites.count <= BIAS.mostSites && heldOutError(direct) >= BIAS.leastError) {
     const biased = yield* withFittedScales(yield* chooseLink({ ...direct, form: "cokriging" }));
-    if (slopesAreBiased(biased, direct)) best = biased;
+    if (prefers(biased, direct, STRONG_EVIDENCE + 2 * slopes.length, FLATTERY)) best = biased;
   }
   const mayBeNoisy = optima.some(
     ({ kernel, parameters, value }) =>
@@ -90,7 +116,12 @@ function* chooseGradients(direct: Candidate): Work<Candidate> {
   );
   if (pilot !== data || !mayBeNoisy) return best;
   const plain = yield* chooseLink(withoutSlopes(direct));
-  return slopesAddNothing(plain, direct, best) ? plain : best;
+  if (!speaksForItself(plain, direct)) return best;
+  const folds = foldsOf(plain, plain.pilot);
+  const [alone, helped] = [plain, best].map((own) => trial(folds, own, own.optima[0]));
+  return outweighs(handicapped({ misses: helped.misses }, { flattery: FLATTERY }), alone, folds)
+    ? best
+    : plain;
 }
 
 function* withFittedScales(candidate: Candidate): Work<Candidate> {
@@ -112,8 +143,30 @@ function* chooseCoupling(singles: readonly Candidate[]): Work<readonly Candidate
       const [icm, lmc] = yield* sideBySide(["icm", "lmc"] as const, (kind) =>
         fitCoupled(own, fullCoupling(kind, own.length), chain),
       );
-      return couplingThatPays(own, icm, lmc) ?? own;
+      return chooseAmong(own, [icm, lmc]);
     },
   );
   return chosen.flat();
+}
+
+/** The outputs' separate models, or the coupled one that outweighs them on its own pilot. */
+function chooseAmong(
+  singles: readonly Candidate[],
+  coupled: readonly Candidate[],
+): readonly Candidate[] {
+  const { pilot } = coupled[coupled.length - 1];
+  const [lines, folds] = [new Set(pilot.run), foldsOf(coupled[0], pilot)];
+  const tried = (own: Candidate, data: Observations): Trial => ({
+    ...trial(folds, own, own.optima[0], data),
+    evidence: penalisedEvidence(own, data),
+  });
+  const weights = weigh(
+    [
+      together(singles.map((single) => tried(single, inLines(single, lines)))),
+      ...coupled.map((own) => handicapped(tried(own, pilot), { odds: STRONG_EVIDENCE })),
+    ],
+    folds,
+  );
+  const best = weights.indexOf(Math.max(...weights));
+  return best === 0 ? singles : [coupled[best - 1]];
 }

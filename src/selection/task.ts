@@ -13,7 +13,7 @@ import type { Fitted } from "../training/search.js";
 
 /** Settings that no option offers. */
 export interface InnerSettings extends Pick<TrainingSettings, "sampledFrom"> {
-  /** Keeps a lower level unless the evidence is strongly against it, where otherwise it must earn its place. */
+  /** Gives a link to a lower level strong odds, however many rows there are. */
   readonly trustsLower?: boolean;
   /** Stops `auto` from turning to local experts. */
   readonly keepsOneKernel?: boolean;
@@ -36,6 +36,7 @@ export interface ModelSettings extends TrainingSettings, InnerSettings {
   readonly coupling: "auto" | "independent" | Coupling["kind"];
   readonly latents?: number;
   readonly rank?: number;
+  readonly outliers: "auto" | "keep";
 }
 
 /** Some outputs at one level, with all that is needed to choose a model for them. */
@@ -59,7 +60,10 @@ export interface Proposal extends Task, Omit<Problem, keyof Dataset> {
 }
 
 /** A proposal with its best hyperparameters on the pilot. */
-export interface Candidate extends Proposal, Pick<Fitted, "optima"> {}
+export interface Candidate extends Proposal, Pick<Fitted, "optima"> {
+  /** Other structures that were tried. Those for the same data may be averaged with this one. */
+  readonly rivals?: readonly Candidate[];
+}
 
 /** Whether the trend has a constant of its own to fit. */
 export function hasFreeMean({

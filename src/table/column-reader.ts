@@ -1,16 +1,26 @@
+import { NONE } from "./labels.js";
 import { quoted } from "./messages.js";
 import { type Mark, type Numeral, otherMark, PLAIN_NUMBER, readNumeral } from "./numerals.js";
 import type { Fault } from "./provenance.js";
+import { type TextAllowance, TextCollector, type Texts } from "./texts.js";
 
 interface Cell {
   readonly row: number;
   readonly text: string;
 }
 
+/** A column as it was read. */
+export interface ReadColumn {
+  readonly values: Float64Array;
+  readonly fault?: Fault;
+  readonly texts?: Texts;
+}
+
 const MARK_NAMES: Record<Mark, string> = { ".": "point", ",": "comma" };
 
 /**
- * Turns one column's cells into numbers, and remembers the first that it cannot read.
+ * Turns one column's cells into numbers, and remembers the first that it cannot read. Cells of
+ * text are kept too, since they may be labels.
  *
  * Whether `1,234` is near one or past a thousand shows only in other cells, which may come later,
  * so such cells are read as decimals and settled in {@link ColumnReader.finish}.
@@ -21,6 +31,7 @@ export class ColumnReader {
   /** Whether any cell was a number. */
   numeric = false;
   private readonly values: Float64Array;
+  private readonly texts: TextCollector;
   private fault?: Fault;
   private grouped = false;
   private readonly firstAmbiguous: Partial<Record<Mark, Cell>> = {};
@@ -28,8 +39,9 @@ export class ColumnReader {
   private ambiguities?: Uint8Array;
 
   /** @param earlier - The reader of the rows above, whose findings hold here too. */
-  constructor(capacity: number, earlier?: ColumnReader) {
+  constructor(capacity: number, allowance: TextAllowance, earlier?: ColumnReader) {
     this.values = new Float64Array(capacity);
+    this.texts = new TextCollector(capacity, allowance);
     this.mark = earlier?.mark;
     this.numeric = earlier?.numeric ?? false;
     this.grouped = earlier?.grouped ?? false;
@@ -46,7 +58,10 @@ export class ColumnReader {
     if (numeral) {
       this.numeric = true;
       this.noteMark({ row, text }, numeral);
-    } else if (text !== "" && !this.fault) {
+      if (Number.isNaN(numeral.value) && NONE.test(text)) this.texts.add(row, text);
+    } else if (text !== "") {
+      this.texts.add(row, text);
+      if (this.fault) return;
       const cause = `${quoted(text)} is not a number. Leave the cell empty if the run failed.`;
       this.fault = { row, cause };
     }
@@ -57,7 +72,7 @@ export class ColumnReader {
    *
    * @param fileMark - The decimal mark that the rest of the file points to, if it points to one.
    */
-  finish(rowCount: number, fileMark: Mark | undefined): { values: Float64Array; fault?: Fault } {
+  finish(rowCount: number, fileMark: Mark | undefined): ReadColumn {
     const values = this.values.subarray(0, rowCount);
     const decimalMark = this.mark ?? fileMark;
     for (const mark of [".", ","] as const) {
@@ -73,7 +88,7 @@ export class ColumnReader {
         this.report(cell.row, ambiguous(cell.text, mark));
       }
     }
-    return { values, fault: this.fault };
+    return { values, fault: this.fault, texts: this.texts.finish(rowCount) };
   }
 
   private noteMark(cell: Cell, { mark, ambiguous, grouped }: Numeral): void {

@@ -1,4 +1,5 @@
 import { AerokrigError } from "../errors.js";
+import { labelsOf } from "./labels.js";
 import { counted, invalidData, notANumber, quoted } from "./messages.js";
 import { explainMiss, fitsPattern, listNames, nearMiss } from "./names.js";
 import {
@@ -35,6 +36,14 @@ export interface Columns {
    * @throws AerokrigError `missing-column`, or `invalid-data` for a cell that is not a number.
    */
   numbers(name: string): Float64Array;
+  /**
+   * One trimmed label for each row, and "" for an empty cell or a word for a missing value, such as
+   * `NaN`. A number is labelled by its value, so `3` and `3.0` are both "3".
+   *
+   * @throws AerokrigError `missing-column`, or `invalid-data` for a cell such as a list, and for a
+   *   column of a file that has too many different texts.
+   */
+  labels(name: string): readonly string[];
   /** Names a row (counted from 0) for a message: `high.csv, line 14, column "CD"`. */
   where(row: number, name?: string): string;
   /** A row's identity: a 32-bit integer that rises from row to row, through all the files. */
@@ -100,11 +109,17 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
     }
     return values;
   };
+  const labels = (name: string): readonly string[] => {
+    const own = claim(name);
+    return labelsOf(cells.column(own), (row) =>
+      row === undefined ? `${label}, column ${quoted(own)}` : where(row, name),
+    );
+  };
   const has = (name: string): boolean => index.find(name).names.length > 0;
   const adopt = (spelling: Spelling): void => {
     index = new NameIndex(names, spelling);
   };
-  return { label, names, rowCount, files, has, resolve, adopt, numbers, where, line };
+  return { label, names, rowCount, files, has, resolve, adopt, numbers, labels, where, line };
 }
 
 /**

@@ -10,6 +10,10 @@ export const limits = {
   headLines: 1000,
   /** Lines that one row may span through quoted line breaks. */
   rowLines: 100,
+  /** Different texts in a column that is read as labels. Each has a code of 16 bits. */
+  labels: 65_000,
+  /** The memory that a table's different texts may take. */
+  labelBytes: 2 ** 27,
 } as const;
 
 /** The error for a file past {@link limits}. */

@@ -1,4 +1,5 @@
 import { quoted } from "./messages.js";
+import type { Texts } from "./texts.js";
 
 /** The first cell of a column that could not be read. */
 export interface Fault {
@@ -25,6 +26,8 @@ export interface Provenance {
   /** What `lines` run through, in order, unless they are simply the lines of `file`. */
   readonly files?: readonly SourceFile[];
   readonly fault?: Fault;
+  /** The cells that are text, where the array has NaN. */
+  readonly texts?: Texts;
 }
 
 /** Keyed by the column's array, so that it survives `{ ...table }` and a change of name. */

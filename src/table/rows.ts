@@ -9,6 +9,7 @@ import { provenance } from "./provenance.js";
 import type { Delimiter, TextRecord } from "./records.js";
 import { tableOf } from "./table.js";
 import type { TextFile } from "./text.js";
+import { TextAllowance } from "./texts.js";
 
 const SUMMARY_LABEL =
   /^(?:(?:grand |sub)?totals?|sum|mean|average|avg|median|std\.? ?(?:dev)?|min(?:imum)?|max(?:imum)?)[.:]?$/i;
@@ -44,8 +45,9 @@ export function* readChunks(
     ? Math.ceil(cellsEach / width)
     : Math.min(file.lineCount, Math.ceil(file.length / width));
   if (capacity * width > limits.cells) throw fileTooLarge(file.name);
+  let allowance = new TextAllowance();
   const columns = names.flatMap((name, index) =>
-    name === "" ? [] : { name, index, reader: new ColumnReader(capacity) },
+    name === "" ? [] : { name, index, reader: new ColumnReader(capacity, allowance) },
   );
   const complete = columns.length === names.length;
   const isOtherHeader = resemblance(names);
@@ -57,8 +59,8 @@ export function* readChunks(
     const rowLines = lines.subarray(0, rowCount);
     return tableOf(
       columns.map(({ name, reader }) => {
-        const { values, fault } = reader.finish(rowCount, mark);
-        provenance.set(values, { file: file.name, lines: rowLines, fault });
+        const { values, fault, texts } = reader.finish(rowCount, mark);
+        provenance.set(values, { file: file.name, lines: rowLines, fault, texts });
         return [name, values];
       }),
     );
@@ -82,7 +84,9 @@ export function* readChunks(
     }
     if (rowCount === capacity) {
       yield finish();
-      for (const column of columns) column.reader = new ColumnReader(capacity, column.reader);
+      allowance = new TextAllowance();
+      for (const column of columns)
+        column.reader = new ColumnReader(capacity, allowance, column.reader);
       [lines, rowCount] = [new Uint32Array(capacity), 0];
     }
     for (const { index, reader } of columns) reader.read(rowCount, cells[index]);

@@ -27,6 +27,17 @@ export interface Runs {
   readonly inputs: readonly Float64Array[];
   readonly ranges: readonly Interval[];
   readonly outputs: readonly OutputColumns[];
+  /** By line: a number that is equal for rows which the user said belong together. */
+  readonly labels?: ReadonlyMap<number, number>;
+}
+
+/** For each usable row, its row in the table. */
+export function tableRows(columns: Columns, { lines }: Runs): Int32Array {
+  let row = 0;
+  return lines.map((line) => {
+    while (columns.line(row) < line) row++;
+    return row;
+  });
 }
 
 /** Whether an output has any value. */

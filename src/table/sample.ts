@@ -26,6 +26,11 @@ export interface Sample {
 /** A column keeps about this many cells over the number of columns, within these numbers of rows. */
 const SIZE = { cells: 1e6, fewest: 2000, most: 50_000 };
 
+/** A sample holds numbers alone. */
+const NO_TEXTS = {
+  refusal: "the texts of a streamed table are not kept. Give numbers as its labels.",
+};
+
 /** A number from 0 to 1 that looks random in both arguments. */
 function keyOf(line: number, salt: number): number {
   let mixed = Math.imul(line, 0x9e3779b1) ^ Math.imul(salt + 1, 0x7feb352d);
@@ -76,7 +81,7 @@ export function sampleFile(earlier: Sample | undefined, next: Sample, folder: st
 /** Its rows as a table, which knows where each came from. */
 export function sampleTable({ label, lines, files, columns }: Sample): Table {
   for (const { values, fault } of columns)
-    provenance.set(values, { file: label, lines, files, fault });
+    provenance.set(values, { file: label, lines, files, fault, texts: fault && NO_TEXTS });
   return tableOf(columns.map(({ name, values }) => [name, values]));
 }
 

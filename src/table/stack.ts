@@ -2,12 +2,20 @@ import { AerokrigError } from "../errors.js";
 import { type Columns, openColumns } from "./columns.js";
 import { quoted } from "./messages.js";
 import { listNames } from "./names.js";
-import { type Fault, provenance, type SourceFile } from "./provenance.js";
+import { type Fault, locateLine, provenance, type SourceFile } from "./provenance.js";
 import { checkShape } from "./shape.js";
 import { foldName, Spelling } from "./spelling.js";
 import { type Table, tableOf } from "./table.js";
+import { TextAllowance, TextCollector } from "./texts.js";
 
 const LAST_LINE = 2 ** 31 - 1;
+
+interface Stacked {
+  readonly name: string;
+  readonly values: Float64Array;
+  readonly texts: TextCollector;
+  fault?: Fault;
+}
 
 /**
  * Puts the tables of several files one under another, matching columns by name. A column is spelled
@@ -22,7 +30,8 @@ export function stackTables(tables: readonly Table[], label: string): Table {
   const keys = new Set(parts.flatMap(({ names }) => names.map((name) => spelling.key(name))));
   checkShape(label, rowCount, keys.size);
 
-  const columns = new Map<string, { name: string; values: Float64Array; fault?: Fault }>();
+  const columns = new Map<string, Stacked>();
+  const allowance = new TextAllowance();
   /** By folded name: a doubt about one spelling is a fault of all that it might stand for. */
   const ambiguities = new Map<string, Fault>();
   let start = 0;
@@ -33,10 +42,12 @@ export function stackTables(tables: readonly Table[], label: string): Table {
       const column = columns.get(key) ?? {
         name,
         values: new Float64Array(rowCount).fill(Number.NaN),
+        texts: new TextCollector(rowCount, allowance),
       };
       columns.set(key, column);
       column.values.set(cells, start);
-      const fault = provenance.get(cells)?.fault;
+      const { fault, texts } = provenance.get(cells) ?? {};
+      column.texts.addAll(texts, (row) => start + row);
       column.fault ??= fault && { ...fault, row: start + fault.row };
       if (unclear || filled.has(key)) {
         const cause = unclear
@@ -50,11 +61,17 @@ export function stackTables(tables: readonly Table[], label: string): Table {
   }
   const numbering = continueLines(parts, rowCount, label);
   return tableOf(
-    Array.from(columns.values(), ({ name, values, fault }) => {
+    Array.from(columns.values(), ({ name, values, fault, texts }) => {
+      const ambiguity = ambiguities.get(foldName(name));
+      if (ambiguity)
+        texts.refuse(
+          `in ${locateLine(numbering.files, numbering.lines[ambiguity.row]).file}, ${ambiguity.cause}`,
+        );
       provenance.set(values, {
         file: label,
         ...numbering,
-        fault: ambiguities.get(foldName(name)) ?? fault,
+        fault: ambiguity ?? fault,
+        texts: texts.finish(),
       });
       return [name, values];
     }),

@@ -4,9 +4,12 @@ import { counted, notANumber, quoted } from "./messages.js";
 /** Named columns of equal length. NaN means "not observed here". */
 export type Table<Name extends string = string> = Record<Name, ArrayLike<number>>;
 
-/** Named columns, or one object a row. Null, undefined and an absent key are read as NaN. */
+/**
+ * Named columns, or one object a row. Null, undefined and an absent key are read as NaN. A column of
+ * text can serve only as labels.
+ */
 export type TableInput =
-  Readonly<Record<string, ArrayLike<number | null | undefined>>> | readonly object[];
+  Readonly<Record<string, ArrayLike<number | string | null | undefined>>> | readonly object[];
 
 /** The part of an ml-matrix `Matrix` that {@link tableFromMatrix} uses. */
 export interface MatrixLike {

@@ -5,7 +5,7 @@ import type { Posterior } from "../gp/inference.js";
 import { Mixture } from "../gp/mixture.js";
 import { joinObservations } from "../gp/observations.js";
 import { oneStep } from "../gp/work.js";
-import { conditionExactly } from "./averaging.js";
+import { averaged, conditionExactly } from "./averaging.js";
 import type { InferenceMethod } from "./method.js";
 import { ANY_STRUCTURE, type Change } from "./method.js";
 import type { PriorFamily } from "./problem.js";
@@ -27,12 +27,6 @@ function memberPosteriors({ members, sample }: Saved, family: PriorFamily): Exac
   // An average needs what only dense algebra keeps.
   const algebra = members.length === 1 ? family.algebra(sample) : DENSE;
   return members.map((member) => algebra.posterior(family.at(member), sample, member.jitter));
-}
-
-function averaged({ members, widening }: Saved, posteriors: readonly ExactSolution[]): Posterior {
-  if (members.length === 1) return posteriors[0];
-  const weights = members.map((member) => member.weight);
-  return new Mixture(posteriors as ExactPosterior[], weights, widening);
 }
 
 /** Under the same prior, dense factors are extended. Otherwise they are worked out again. */
@@ -58,7 +52,7 @@ function update(
     members: before.members.map((member, k) => ({ ...member, jitter: posteriors[k].jitter })),
     score: { ...score, logLikelihood: score.logLikelihood - logJacobian(sample) },
   };
-  return { saved, posterior: averaged(saved, posteriors) };
+  return { saved, posterior: averaged(saved.members, posteriors) };
 }
 
 export const EXACT: InferenceMethod = {
@@ -70,6 +64,6 @@ export const EXACT: InferenceMethod = {
   *train(problem, optima) {
     return { ...(yield* conditionExactly(problem, optima)), sample: problem.data };
   },
-  restore: (saved, family) => averaged(saved, memberPosteriors(saved, family)),
+  restore: (saved, family) => averaged(saved.members, memberPosteriors(saved, family)),
   update: (saved, change) => oneStep(() => update(saved, change)),
 };

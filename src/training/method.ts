@@ -1,5 +1,5 @@
 import { AerokrigError } from "../errors.js";
-import type { Posterior, Score } from "../gp/inference.js";
+import type { Posterior, Prior, Score } from "../gp/inference.js";
 import type { KernelName } from "../gp/kernels.js";
 import type { Observations } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
@@ -28,9 +28,11 @@ export interface InferenceMethod<Sums = unknown> {
   readonly kernel?: KernelName;
   /** Starts from the pilot's hyperparameters, which are otherwise first refined on a larger sample. */
   readonly startsFromPilot?: boolean;
-  /** Trains on all the data. `optima` are exact ones on a sample, one for each kernel, best first. */
+  /** Trains on all the data. `optima` are exact ones on a sample, best first. */
   train(problem: Problem, optima: readonly Optimum[]): Work<Trained>;
   restore(saved: Saved, family: PriorFamily): Posterior;
+  /** The prior that it conditions, where that is not the family's own. */
+  prior?(saved: Saved, family: PriorFamily): Prior;
   /** Conditions on more rows, with the hyperparameters held. Without this, it cannot be updated. */
   update?(saved: Saved, change: Change): Work<{ saved: Saved; posterior: Posterior }>;
   /** Without this, it needs all its rows at once. */
@@ -56,10 +58,10 @@ export interface Size {
 }
 
 /** What training gives. Its likelihood is in the model's units, and `trainedOn` counts only its own training. */
-export type Trained = Omit<Saved, "counts" | "sample" | "widening"> & {
+export type Trained = Omit<Saved, "counts" | "sample"> & {
   readonly sample?: Observations;
-  /** The average of several members, where training had to build it. */
-  readonly average?: Posterior;
+  /** What `restore` would give, where training had to build that anyway. */
+  readonly posterior?: Posterior;
 };
 
 export interface Change {

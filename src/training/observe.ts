@@ -1,6 +1,8 @@
 import * as z from "zod";
 import { type Decoded, INDEX } from "../gp/codecs.js";
+import { type Folding, findFoldings } from "../gp/folds.js";
 import type { Observations } from "../gp/observations.js";
+import { runLines, runPoints, sitesOfRuns } from "../gp/observations.js";
 import { makeSites, sitesWhere, VALUE } from "../gp/sites.js";
 import { type Matrix, rootMeanSquare } from "../linalg/index.js";
 import type { Measured, Runs } from "../table/runs.js";
@@ -170,4 +172,20 @@ export function logJacobian(
     );
     return total + Math.log(((factors.get(output * sites.points.cols + axis) ?? 1) * rate) / along);
   }, 0);
+}
+
+/** The ways to hold out some observations, with the user's labels for their lines if there are any. */
+export function foldingsOf(data: Observations, labels?: Runs["labels"]): Folding[] {
+  return findFoldings(
+    runPoints(data),
+    labels && runLines(data).map((line) => labels.get(line) as number),
+  );
+}
+
+/** The sites in each fold of each folding. */
+export function foldSites(
+  data: Observations,
+  foldings: readonly Pick<Folding, "folds">[],
+): Int32Array[][] {
+  return foldings.map(({ folds }) => folds.map((runs) => sitesOfRuns(data, runs)));
 }

@@ -109,6 +109,8 @@ export interface Problem extends Dataset {
   space(kernel: KernelName): Space;
   /** Whether there are so few points that the priors matter. With more, they are left out. */
   readonly scarce: boolean;
+  /** Where its optima belong to several model structures: the problem of each. */
+  readonly structures?: readonly Problem[];
   /** Finds a better start than the ranges' own. */
   readonly findStart?: (problem: Problem, kernel: KernelName) => Work<Float64Array>;
 }

@@ -20,6 +20,8 @@ const SETTING = z.object({
     (values): Float64Array => Float64Array.from(values),
     (values) => [...values],
   ),
+  /** In an average over model structures: which one it belongs to, from 0. */
+  structure: INDEX.optional(),
 });
 export type Setting = Decoded<typeof SETTING>;
 
@@ -49,8 +51,6 @@ export const savedSchema = (dimensions: number) =>
     members: z
       .array(SETTING.extend({ weight: z.number(), jitter: z.number().nonnegative() }))
       .min(1),
-    /** The factor on the standard deviations of an average. */
-    widening: z.number().positive(),
     /** At `best`. The evidence is in the model's units, and the likelihood in the user's. */
     score: z.object({ evidence: z.number(), logLikelihood: z.number() }),
     /** How many rows observed each output. */

@@ -19,11 +19,14 @@ export interface Start extends Setting {
 }
 
 /** The best hyperparameters found for one kernel. */
-export interface Optimum extends Required<Start> {
+export interface Optimum extends Start {
+  readonly history: readonly Secant[];
   /** The evidence there, with the priors where they matter. */
   readonly value: number;
   /** How many rows they were trained on. */
   readonly rows: number;
+  /** Its share of an average, once it has been judged. */
+  readonly weight?: number;
 }
 
 /** A problem with its optima on the pilot: one for each kernel, best first. */
@@ -109,9 +112,17 @@ export function allowedKernels({ settings, slopes }: Dataset): KernelName[] {
     : [settings.kernel];
 }
 
+/** Where a search begins if nothing else is known. */
+export function* firstStart(problem: Problem, kernel: KernelName): Work<Float64Array> {
+  const space = problem.space(kernel);
+  return problem.findStart && freeIndices(space).length > 0
+    ? yield* problem.findStart(problem, kernel)
+    : startOf(space);
+}
+
 /** The best hyperparameters of each allowed kernel on the pilot, from several starts; best first. */
 export function* explore(problem: Problem): Work<Optimum[]> {
-  const { settings, slopes, pilot, findStart } = problem;
+  const { settings, slopes, pilot } = problem;
   const kernel = settings.kernel === "auto" ? "matern52" : settings.kernel;
   const space = problem.space(kernel);
   const [usual, random, { count }] = [startOf(space), new Random(settings.seed), pilot.sites];
@@ -119,8 +130,7 @@ export function* explore(problem: Problem): Work<Optimum[]> {
     usual.map((value, i) => value + Math.min(space[i].sd, 3) * random.normal()),
   );
   const trains = freeIndices(space).length > 0;
-  const first =
-    trains && findStart ? yield* sharedStep("start", count, findStart(problem, kernel)) : usual;
+  const first = yield* sharedStep("start", count, firstStart(problem, kernel));
   const starts = trains ? [first, ...variogramStart(problem, kernel), ...restarts] : [usual];
   const [best] = yield* climbEach(
     problem,

@@ -12,7 +12,8 @@ describe.concurrent("fit", () => {
   test("the summary shows each level, and warnings stay on standard error", async () => {
     folder.write("gap.csv", `${runs(10, 100)}0.5,1,,\n`);
     const { stdout, stderr } = await folder.succeed(`fit low.csv gap.csv ${COLUMNS} --inducing 20`);
-    expect(stdout).toMatch(/^Level 0: low.csv, 40 rows\n +CL +CD\n +method +vfe +vfe\n/);
+    expect(stdout).toMatch(/^Error to expect at new points\n/);
+    expect(stdout).toMatch(/\n\nLevel 0: low.csv, 40 rows\n +CL +CD\n +method +vfe +vfe\n/);
     expect(stdout).toMatch(/Level 1: gap.csv, 10 rows, 1 left out\n/);
     for (const label of ["inducing points", "kernel", "noise sd", "ρ", "alpha"])
       expect(stdout).toMatch(new RegExp(`^ +${label} +\\S+ +\\S+$`, "m"));

@@ -23,9 +23,10 @@ describe.concurrent("validate", () => {
     });
   });
 
-  test("without a table, the text says that it is leave-one-out", async () => {
+  test("without a table, the text leads with new points, and leave-one-out follows", async () => {
     const { stdout } = await folder.succeed("validate model.json");
-    expect(stdout).toMatch(/^Leave-one-out on level 0 \(runs.csv\)\n\noutput +rows +RMSE +NRMSE/);
+    expect(stdout).toMatch(/^Error to expect at new points\n +Each row was held out in turn\.\n/);
+    expect(stdout).toMatch(/^Leave-one-out on level 0 \(runs.csv\)\n\noutput +rows +RMSE +NRMSE/m);
     expect(stdout).toMatch(/^CL +15 .*\nCD +15 /m);
   });
 

@@ -57,7 +57,7 @@ function inducingSitesOf({ inducing }, inputScales): Site[] {
  * the lower level's mean, a constant and a tilt, and the covariance gains ρ Σ_lower ρ.
  */
 function priorOf(file, level, sites: Site[], lower: Gaussian | undefined) {
-  const { scales, parts: groups } = file.levels[level];
+  const { scales, outputGroups: groups } = file.levels[level];
   const mean = Matrix.columnVector(
     sites.map(({ output, derivative }) =>
       output >= 0 && derivative === VALUE ? scales[output].offset : 0,
@@ -170,7 +170,7 @@ function average(members: Gaussian[], weights: number[]): Gaussian {
  */
 export function referenceLevels(tables, options, file, queries: Site[]) {
   const levels = tables.map((table, level) => {
-    const [group] = file.levels[level].parts;
+    const [group] = file.levels[level].outputGroups;
     const data = observationsOf(table, options);
     return { group, data, inducing: inducingSitesOf(group, file.inputScales) };
   });

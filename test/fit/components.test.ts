@@ -8,6 +8,7 @@ import { createModel } from "../../src/model/model.js";
 import { smoothField, stations, withGaps } from "../support/fields.js";
 import { latinHypercube, rowsWhere, tabulate } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
+import { otherWarnings } from "../support/warnings.js";
 
 const options = { inputs: ["x0", "x1"], outputs: ["cp*"] };
 const field = stations(30, smoothField);
@@ -121,8 +122,8 @@ describe("the choice", () => {
     [unrelated, { coupling: "icm" }, /no principal components in common/],
     [rowsWhere(small, (row) => row < 4), { components: 6 }, /only 3 directions/],
   ])("what cannot be had as asked is told (%#)", async (data, own, message) => {
-    const { summary } = await fit(data, { ...quick, ...own } as never);
-    expect(summary.warnings).toEqual([expect.stringMatching(message)]);
+    const model = await fit(data, { ...quick, ...own } as never);
+    expect(otherWarnings(model)).toEqual([expect.stringMatching(message)]);
   });
 
   test.each([

@@ -1,6 +1,7 @@
 import { describe, test } from "vitest";
 import { ExactPosterior } from "../../src/gp/exact.js";
 import { Mixture, normalisedWeights } from "../../src/gp/mixture.js";
+import { widened } from "../../src/gp/widened.js";
 import { denseExact, denseMixture, splitByPoint } from "../support/dense.js";
 import {
   denseData,
@@ -20,10 +21,10 @@ const SETTINGS = [
   { kernel: "matern32", parameters: PARAMETERS.map((value, i) => value + 0.2 * (i - 1)) },
 ];
 
-const members = (data) =>
-  SETTINGS.map(
-    ({ kernel, parameters }) => new ExactPosterior(priorOf(kernel, "linear", parameters), data),
-  );
+function members(data) {
+  const priors = SETTINGS.map(({ kernel, parameters }) => priorOf(kernel, "linear", parameters));
+  return priors.map((prior) => new ExactPosterior({ ...prior, basis: priors[0].basis }, data));
+}
 const fitDensely = (k, rows) =>
   denseExact(densePriorOf(SETTINGS[k].kernel, "linear", SETTINGS[k].parameters), rows);
 
@@ -53,27 +54,15 @@ describe.each(SITE_KINDS)("a mixture of posteriors on %s", (kind) => {
     );
   });
 
-  test("gives a left-out point the density by which it raises the evidence", () => {
-    const logTotal = (each) => Math.log(each.reduce((sum, one) => sum + Math.exp(one.evidence), 0));
-    const splits = rows.map(splitByPoint);
-    const expected = splits[0].map(
-      (_, p) => logTotal(fits) - logTotal(splits.map((split, k) => fitDensely(k, split[p].rest))),
-    );
-    expectClose(
-      new Mixture(members(data), byEvidence(fits)).leaveOut(data).logDensity,
-      expected,
-      1e-11,
-    );
-  });
-
-  test("widens its covariance and noise, but not its mean", () => {
+  test("is widened in its covariance and noise, each by its own factor, and not in its mean", () => {
     const weights = [0.5, 0.2, 0.3];
-    const [plain, wide] = [1, 2].map((widening) => new Mixture(members(data), weights, widening));
+    const plain = new Mixture(members(data), weights);
+    const wide = widened(plain, [0], [{ latent: 2, noise: 3 }]);
     const { mean, covariance } = denseMixture(fits, weights);
     expectProcess(wide, { mean, covariance: (a, b) => covariance(a, b).mul(4) }, 1e-11);
     expectClose(
       wide.noise,
-      plain.noise.map((variance) => 4 * variance),
+      plain.noise.map((variance) => 9 * variance),
     );
   });
 

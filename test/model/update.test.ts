@@ -9,6 +9,7 @@ import {
   withSlopes,
 } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
+import { otherWarnings } from "../support/warnings.js";
 
 const inputs = inputNames(2);
 const probe = tabulate(latinHypercube(12, 2, 9), {});
@@ -140,15 +141,15 @@ test("a row that repeats one of a noise-free model is taken", async () => {
 
 test("says what it left out", async () => {
   const model = await fit(tabulate(latinHypercube(20, 2, 1), { y: waves }), FIXED);
-  const { summary } = await model.update([
+  const updated = await model.update([
     { x0: 0.5, x1: 0.5, y: 0.1, "dy/dx0": 1 },
     { x0: 0.2, y: 1 },
   ]);
-  expect(summary.warnings).toEqual([
+  expect(otherWarnings(updated)).toEqual([
     expect.stringContaining("left out 1 row"),
     expect.stringContaining('left out "dy/dx0"'),
   ]);
-  expect(summary.levels[0]).toMatchObject({ rows: 21, skipped: 1 });
+  expect(updated.summary.levels[0]).toMatchObject({ rows: 21, skipped: 1 });
 });
 
 test("refuses what it cannot take, with the reason", async () => {

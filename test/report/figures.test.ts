@@ -4,7 +4,6 @@ import { assemblyOf } from "../../src/model/model.js";
 import { storedRows } from "../../src/model/validation/stored-rows.js";
 import { repeatCommand } from "../../src/report/command.js";
 import * as report from "../../src/report/index.js";
-import { judgeIntervals } from "../../src/report/verdict.js";
 import { latinHypercube, tabulate, waves, withSlopes } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
 
@@ -99,22 +98,6 @@ test("a model gives back its table, with derivatives and known noise, through an
   expect([Object.keys(stored).sort(), complete]).toEqual([Object.keys(given).sort(), true]);
   for (const [name, values] of Object.entries(given)) expectClose(stored[name], values, 1e-10);
 });
-
-test.each([
-  [400, 0.95, 1, "honest error bars"],
-  [400, 0.88, 1, "error bars too narrow"],
-  [20, 0.9, 1, "honest error bars"],
-  [400, 1, 0.3, "cautious error bars"],
-  [8, 0.875, 1, "error bars untested"],
-  [8, 0.5, 3, "error bars too narrow"],
-])(
-  "%d rows, of which a share %d is held with errors of size %d, are judged: %s",
-  (count, coverage95, size, word) => {
-    expect(judgeIntervals({ count, coverage95 }, new Float64Array(count).fill(size)).word).toBe(
-      word,
-    );
-  },
-);
 
 test("the command that repeats a model quotes what a shell would change", () => {
   const levels = [{ source: "my runs/it's.csv" }, { source: "table 1" }];

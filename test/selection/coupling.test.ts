@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { fit, loadModel } from "../../src/index.js";
 import { conforms } from "../support/conformance.js";
 import { latinHypercube, tabulate, waves } from "../support/functions.js";
+import { otherWarnings } from "../support/warnings.js";
 
 const inputs = ["x0", "x1"];
 const two = { inputs, outputs: ["y", "z"] };
@@ -90,9 +91,7 @@ describe.each(["auto", "icm"] as const)(
     test("is predicted as the level below predicts it, with a warning", async () => {
       const model = await fit([coarse, without(fine)], options);
       expect(model.predict(points).z).toEqual(model.predict(points, { level: 0 }).z);
-      expect(model.summary.warnings).toEqual([
-        expect.stringMatching(/table 1 has no values of "z"/),
-      ]);
+      expect(otherWarnings(model)).toEqual([expect.stringMatching(/table 1 has no values of "z"/)]);
       const { y, z } = model.validate(
         sample(200, { y: (x) => 2 * ripples(x), z: related.z }),
       ).outputs;

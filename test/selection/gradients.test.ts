@@ -13,6 +13,7 @@ import {
   withSlopes,
 } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
+import { otherWarnings } from "../support/warnings.js";
 
 const over = (dimensions) => ({ inputs: inputNames(dimensions), outputs: ["y"] });
 const sample = (count, dimensions, y, report?, seed = count) =>
@@ -201,7 +202,7 @@ test.each([
     1e-3,
   );
   const asGiven = await fit(table, { ...over(5), gradients: "direct" });
-  expect([used(asGiven).factors, asGiven.summary.warnings]).toEqual([
+  expect([used(asGiven).factors, otherWarnings(asGiven)]).toEqual([
     {},
     [expect.stringMatching(/used them as they are/)],
   ]);

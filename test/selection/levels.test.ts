@@ -28,14 +28,24 @@ test("Forrester's function is recovered from 11 cheap and 4 expensive points, wi
 });
 
 const fittedAlone = new Map();
+const PLANS = [0, 1, 2];
 
-/** The top level of a fit on a cheap level, and its error over that of the expensive runs alone. */
+/**
+ * The top levels of fits on a cheap level, for several plans of the expensive runs, and their error
+ * over that of those runs alone, as a geometric mean.
+ */
 async function withCheapLevel(cheap, noise, f, dimensions, count) {
-  const [expensive, truth] = [sample(count, dimensions, f), sample(300, dimensions, f)];
-  const both = await fit([sample(110, dimensions, cheap, noise), expensive], over(dimensions));
-  if (!fittedAlone.has(f)) fittedAlone.set(f, await fit(expensive, over(dimensions)));
-  const output = both.summary.levels[1].outputs.y;
-  return { output, errorRatio: error(both, truth) / error(fittedAlone.get(f), truth) };
+  const truth = sample(300, dimensions, f);
+  const [outputs, ratios] = [[], []];
+  for (const plan of PLANS) {
+    const expensive = tabulate(latinHypercube(count, dimensions, plan || count), { y: f });
+    const both = await fit([sample(110, dimensions, cheap, noise), expensive], over(dimensions));
+    const key = `${f.name} ${plan}`;
+    if (!fittedAlone.has(key)) fittedAlone.set(key, await fit(expensive, over(dimensions)));
+    outputs.push(both.summary.levels[1].outputs.y);
+    ratios.push(error(both, truth) / error(fittedAlone.get(key), truth));
+  }
+  return { outputs, errorRatio: ratios.reduce((a, b) => a * b) ** (1 / PLANS.length) };
 }
 
 const misleading = (f, size) => [
@@ -71,9 +81,10 @@ test.each([
 ])(
   "a cheap level that is only %s is kept, with ρ near 1, and halves the error (case %#)",
   async (_name, cheap, noise, f, dimensions, count) => {
-    const { output, errorRatio } = await withCheapLevel(cheap, noise, f, dimensions, count);
-    expect(output.lowerLevel).toBe(0);
-    expect(output.rho).toBeCloseTo(1, 1);
+    const { outputs, errorRatio } = await withCheapLevel(cheap, noise, f, dimensions, count);
+    for (const { lowerLevel, linkWeight } of outputs)
+      expect([lowerLevel, linkWeight > 0.95]).toEqual([0, true]);
+    expect(outputs[0].rho).toBeCloseTo(1, 1);
     expect(errorRatio).toBeLessThan(0.5);
   },
 );
@@ -86,7 +97,7 @@ test("a useless level is named in a warning, and the next one down is used inste
   ];
   const model = await fit(tables, over(2));
   const [, middle, top] = model.summary.levels.map((level) => level.outputs.y);
-  expect(middle.rho).toBe(0);
+  expect(middle.linkWeight ?? 0).toBeLessThan(0.25);
   expect(model.summary.warnings.join()).toMatch(/table 1: the cheaper data do not help with y/);
   expect(top.lowerLevel).toBe(0);
   expect(top.rho).toBeCloseTo(2, 2);

@@ -1,6 +1,8 @@
+import { trainedOnWarning } from "../../model/validation/overlap.js";
 import { openColumns } from "../../table/columns.js";
 import { listNames } from "../../table/names.js";
-import { readLevels } from "../../table/read-runs.js";
+import { readLevels, readSomeRuns } from "../../table/read-runs.js";
+import { rowValuesOf } from "../../table/shared-rows.js";
 import type { Table } from "../../table/table.js";
 import { openLevels } from "../fit.js";
 import { type FitOptions, readFitOptions } from "../options.js";
@@ -53,15 +55,24 @@ export function planComparison(
   const methods = named ?? defaultMethods(inputs.length, last > 0 ? layoutAt(0) : top.layout);
 
   const unread = unreadOptions(options, methods);
+  const warnings = unread.length > 0 ? [`None of these methods reads ${listNames(unread)}.`] : [];
+  const tested = test && openColumns(test, "the test table");
+  const overlap =
+    tested &&
+    trainedOnWarning(
+      tested.label,
+      rowValuesOf(readSomeRuns(tested, wanted, "score")),
+      runs.map((level) => ({ source: level.source, rows: rowValuesOf(level), kept: 1 })),
+    );
   return {
-    ...(test
-      ? testRounds(top, openColumns(test, "the test table"), wanted, settings.seed)
+    ...(tested
+      ? testRounds(top, tested, wanted, settings.seed)
       : splitRounds(top, last > 0 ? [] : methods, wanted, settings.seed)),
     methods,
     inputs,
     outputs,
     lower: tables.slice(0, last),
     options,
-    warnings: unread.length > 0 ? [`None of these methods reads ${listNames(unread)}.`] : [],
+    warnings: overlap ? [...warnings, overlap] : warnings,
   };
 }

@@ -3,9 +3,10 @@ import type { Columns } from "../../table/columns.js";
 import { invalidData } from "../../table/messages.js";
 import { provenance } from "../../table/provenance.js";
 import { readSomeRuns, type Wanted } from "../../table/read-runs.js";
-import type { Runs } from "../../table/runs.js";
+import { type Runs, tableRows } from "../../table/runs.js";
 import { sdName } from "../../table/spelling.js";
 import { type Table, tableOf } from "../../table/table.js";
+import { takeTexts } from "../../table/texts.js";
 import type { Layout } from "./layout.js";
 import type { MethodChoice } from "./methods.js";
 import { MOST_HELD, randomSplit, type Split, sliceSplit } from "./splits.js";
@@ -48,16 +49,20 @@ export interface Top {
 
 const grouped = (count: number): string => count.toLocaleString("en");
 
-/** Some rows of a table, in rising order. Messages still name their file and lines. */
+/** Some rows of a table, in rising order. Labels stay, and messages still name their file and lines. */
 export function someRows(table: Table, rows: Int32Array): Table {
   const lines = new Map<ArrayLike<number>, Float64Array>();
   return tableOf(
-    Object.entries(table).map(([name, column]) => {
-      const [values, origin] = [take(column, rows), provenance.get(column)];
+    Object.entries(table).map(([name, column]): [string, ArrayLike<number>] => {
+      const origin = provenance.get(column);
+      // A plain array may hold text.
+      if (Array.isArray(column)) return [name, Array.from(rows, (row) => column[row])];
+      const values = take(column, rows);
       if (origin) {
         const own = lines.get(origin.lines) ?? take(origin.lines, rows);
         lines.set(origin.lines, own);
-        provenance.set(values, { file: origin.file, files: origin.files, lines: own });
+        const texts = takeTexts(origin.texts, rows);
+        provenance.set(values, { file: origin.file, files: origin.files, lines: own, texts });
       }
       return [name, values];
     }),
@@ -71,15 +76,6 @@ export function atMost(rows: Int32Array, count: number, random: Random): Int32Ar
     .choose(rows.length, count)
     .sort()
     .map((k) => rows[k]);
-}
-
-/** For each usable row, its row in the table. */
-function tableRows(columns: Columns, { lines }: Runs): Int32Array {
-  let row = 0;
-  return lines.map((line) => {
-    while (columns.line(row) < line) row++;
-    return row;
-  });
 }
 
 /** Which of the usable rows have a value to score. */

@@ -1,7 +1,7 @@
 import { forEach, type Work } from "../../gp/work.js";
 import { groupOf } from "../../model/assemble.js";
 import type { ComponentsRecord } from "../../model/record.js";
-import { missesOf } from "../../model/validation/components.js";
+import { leftOutRows, missesOf } from "../../model/validation/components.js";
 import type { Reduction } from "../../mvgp/components/choose.js";
 import { ComponentCount } from "../../mvgp/components/count.js";
 import type { Scored } from "../../mvgp/components/scores.js";
@@ -64,7 +64,7 @@ export function* trainComponents(
     yield* trainer.train(names.slice(0, k + 1), only, each, share);
     if (!counter || k < separate.length) continue;
     const misses = basis.levels.map(({ level }) =>
-      missesOf(groupOf(trainer.levels[level], k), trainer.levels[level].scales[k]),
+      missesOf(leftOutRows(groupOf(trainer.levels[level], k)), trainer.levels[level].scales[k]),
     );
     if (counter.add(misses)) break;
   }

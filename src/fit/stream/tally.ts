@@ -36,7 +36,10 @@ function streamerOf({ method }: Pick<Tally, "method">): Streamer<unknown> {
   return INFERENCE_METHODS[method].stream as Streamer<unknown>;
 }
 
-function* tallyRows({ record, outputs, posterior }: OutputGroup, rows: MoreRows): Work<Tally> {
+function* tallyRows(
+  { record, outputs, uncalibrated: posterior }: OutputGroup,
+  rows: MoreRows,
+): Work<Tally> {
   const data = rows.observe(record);
   return {
     ...countObservations(data, outputs),
@@ -52,7 +55,10 @@ function addTallies(a: Tally, b: Tally): Tally {
 }
 
 /** A group's record, conditioned on the tallied rows in place of its own. */
-export function withTally({ record, posterior }: OutputGroup, tally: Tally): GroupRecord {
+export function withTally(
+  { record, uncalibrated: posterior }: OutputGroup,
+  tally: Tally,
+): GroupRecord {
   const { inducing, score } = streamerOf(tally).solve(posterior, tally.sums);
   const logLikelihood = score.logLikelihood - tally.logJacobian;
   return { ...recounted(record, tally), inducing, score: { ...score, logLikelihood } };

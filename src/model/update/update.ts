@@ -11,12 +11,21 @@ import { isObserved, type Runs } from "../../table/runs.js";
 import { hull } from "../../table/scaling.js";
 import type { Change, InferenceMethod } from "../../training/method.js";
 import { countObservations } from "../../training/observe.js";
-import { type Assembly, type Level, layFoundation, type OutputGroup } from "../assemble.js";
+import {
+  type Assembly,
+  groupFrom,
+  type Level,
+  layFoundation,
+  type OutputGroup,
+} from "../assemble.js";
 import { INFERENCE_METHODS } from "../methods.js";
 import { priorFamily } from "../prior.js";
 import type { LevelRecord, ModelRecord } from "../record.js";
+import { linksOf } from "../structure.js";
+import { contradictionWarnings } from "./contradiction.js";
 import { addCounts, moreRows, recounted } from "./more-rows.js";
 
+const ADDED_SINCE = " Rows that were added after the fit do not count in this.";
 const REFIT = "Fit all the rows again.";
 
 /** Why rows cannot be added to a level, if they cannot. */
@@ -32,9 +41,9 @@ export function obstacleToAdding(
     ({ outputGroups }, index) =>
       index > level &&
       outputGroups.some(
-        ({ method, plans }) =>
-          !INFERENCE_METHODS[method].keepsRows &&
-          plans.some(({ link }) => link && link.level >= level),
+        (group) =>
+          !INFERENCE_METHODS[group.method].keepsRows &&
+          linksOf(group).some((link) => link.level >= level),
       ),
   );
   return above < 0 ? undefined : `level ${above} is built on it, and has not kept its own rows`;
@@ -57,10 +66,10 @@ export async function addRowsTo(
 
   const levels: Level[] = model.levels.slice(0, level);
   const foundation = await layFoundation(record, levels, model.foundation.catalogue);
-  const restsOnChange = ({ record: { plans } }: OutputGroup): boolean =>
-    plans.some(
-      ({ link, output }) =>
-        link && foundation.lower(link.level, output) !== model.foundation.lower(link.level, output),
+  const restsOnChange = (group: OutputGroup): boolean =>
+    linksOf(group.record).some(
+      ({ level: below, output }) =>
+        foundation.lower(below, output) !== model.foundation.lower(below, output),
     );
   function* rebuild(before: Level, k: number): Work<void> {
     const rows = moreRows(record, level + k, runs);
@@ -69,7 +78,7 @@ export async function addRowsTo(
       if (added ? added.sites.count === 0 : !restsOnChange(group)) return group;
       return yield* updated(group, {
         family: priorFamily(group.record, foundation),
-        ...(added && { added, posterior: group.posterior }),
+        ...(added && { added, posterior: group.uncalibrated }),
         source: runs.source,
         logJacobian: (data) => rows.logJacobian(group.record, data),
       });
@@ -82,6 +91,7 @@ export async function addRowsTo(
   }
   await drive(forEach(model.levels.slice(level), rebuild), control);
   const warnings = [...record.warnings, ...addingWarnings(record, level, runs)];
+  warnings.push(...contradictionWarnings(model, level, given));
   return {
     record: { ...record, warnings, levels: levels.map((one) => one.record) },
     foundation,
@@ -99,8 +109,7 @@ function* updated(
   const counts = change.added
     ? addCounts(before, countObservations(change.added, outputs))
     : before;
-  const grown = recounted({ ...record, ...saved }, counts);
-  return { record: grown, outputs, family: change.family, posterior };
+  return groupFrom(recounted({ ...record, ...saved }, counts), change.family, posterior);
 }
 
 function checkOutputs({ levels }: ModelRecord, level: number, runs: Runs): void {
@@ -133,6 +142,10 @@ function numberedAfter({ files, outputGroups }: LevelRecord, runs: Runs): Runs {
 function withRuns(level: LevelRecord, runs: Runs): LevelRecord {
   return {
     ...level,
+    holdOut: level.holdOut && {
+      ...level.holdOut,
+      how: `${level.holdOut.how.replace(ADDED_SINCE, "")}${ADDED_SINCE}`,
+    },
     files: [...level.files, ...runs.files],
     rows: level.rows + runs.lines.length,
     skipped: level.skipped + runs.skipped,

@@ -1,6 +1,6 @@
 import type { Observations } from "../../gp/observations.js";
 import { VALUE } from "../../gp/sites.js";
-import { range, take, vector } from "../../linalg/index.js";
+import { column, range, take, vector } from "../../linalg/index.js";
 import { type Scale, userRate } from "../../table/scaling.js";
 import { rowValues } from "../../training/observe.js";
 import { outputsOf } from "../assemble.js";
@@ -17,6 +17,8 @@ export interface Compared {
   /** Predicted less true. */
   readonly errors: Float64Array;
   readonly sd: Float64Array;
+  /** One input at each of them, in the model's units. */
+  input(axis: number): Float64Array;
 }
 
 /** Observations of some outputs, beside what was predicted for them, in the model's units. */
@@ -29,15 +31,15 @@ export interface Matched {
 }
 
 /** A column of values, brought back from its log scale if it has one. */
-export function offLogScale(record: ModelRecord, column: Compared): Compared {
-  if (!record.logOutputs.includes(outputsOf(record)[column.output])) return column;
-  const truth = column.truth.map(Math.exp);
-  const errors = column.errors.map((error, i) => truth[i] * Math.expm1(error));
+export function offLogScale(record: ModelRecord, logged: Compared): Compared {
+  if (!record.logOutputs.includes(outputsOf(record)[logged.output])) return logged;
+  const truth = logged.truth.map(Math.exp);
+  const errors = logged.errors.map((error, i) => truth[i] * Math.expm1(error));
   return {
-    ...column,
+    ...logged,
     truth,
     errors,
-    sd: column.sd.map((sd, i) => sd * truth[i] * Math.exp(column.errors[i])),
+    sd: logged.sd.map((sd, i) => sd * truth[i] * Math.exp(logged.errors[i])),
   };
 }
 
@@ -59,7 +61,16 @@ export function columnsOf(
     const { offset, scale } = scales[output];
     const [seen, predicted] = [take(values, indices), take(mean, indices)];
     const sd = take(variance, indices).map(Math.sqrt);
-    const place = { output, derivative, lines: Int32Array.from(indices, (i) => data.run[i]) };
+    const place = {
+      output,
+      derivative,
+      lines: Int32Array.from(indices, (i) => data.run[i]),
+      input: (axis: number) =>
+        take(
+          column(sites.points, axis),
+          indices.map((i) => sites.point[i]),
+        ),
+    };
     if (derivative === VALUE) {
       const errors = predicted.map((value, k) => scale * (value - seen[k]));
       return offLogScale(record, {

@@ -1,22 +1,30 @@
 import { runCount } from "../../gp/observations.js";
 import { VALUE } from "../../gp/sites.js";
-import { range, take } from "../../linalg/index.js";
+import { range, row, take } from "../../linalg/index.js";
 import type { Misses } from "../../mvgp/components/count.js";
 import type { Scale } from "../../table/scaling.js";
 import { rowValues } from "../../training/observe.js";
 import type { Level, OutputGroup } from "../assemble.js";
-import type { ComponentsRecord } from "../record.js";
+import type { ComponentsRecord, GroupRecord } from "../record.js";
 import type { Compared } from "./compared.js";
 
 /**
- * Leave-one-out errors of the user's outputs: each component misses a row as if it had not seen it,
+ * Held-out errors of the user's outputs: each component misses a row as if it had not seen it,
  * and so does the basis.
  */
-export function leaveOutMixed(top: Level, components: ComponentsRecord): Compared[] {
+export function leaveOutMixed(
+  top: Level,
+  components: ComponentsRecord,
+  forecast: (group: OutputGroup) => Forecast | undefined = leftOutRows,
+): Compared[] {
   const { outputs, scales, loadings, truncation, heldOut } = components;
+  const points = new Map<number, Float64Array>();
   const terms = top.outputGroups.map((group) => {
-    const [output] = group.outputs;
-    const own = missesOf(group, top.record.scales[output]);
+    const [[output], held] = [group.outputs, forecast(group)];
+    if (held)
+      for (const [i, line] of held.data.run.entries())
+        points.set(line, row(held.data.sites.points, held.data.sites.point[i]));
+    const own = missesOf(held, top.record.scales[output]);
     const places = new Map(Array.from(own?.lines ?? [], (line, i) => [line, i]));
     // A row that the group lacks is NaN, and so is not scored for the outputs that it feeds.
     const at = heldOut.lines.map((line) => places.get(line) ?? -1);
@@ -42,27 +50,24 @@ export function leaveOutMixed(top: Level, components: ComponentsRecord): Compare
     const sd = take(variance, rows).map((value) => scale * Math.sqrt(value + noise));
     const misses = take(errors, rows).map((error) => scale * error);
     const truth = Float64Array.from(rows, (i) => heldOut.values[i][j]);
-    return [
-      {
-        output: j,
-        derivative: VALUE,
-        lines: rows.map((i) => heldOut.lines[i]),
-        truth,
-        errors: misses,
-        sd,
-      },
-    ];
+    const lines = rows.map((i) => heldOut.lines[i]);
+    const input = (axis: number): Float64Array =>
+      Float64Array.from(lines, (line) => points.get(line)?.[axis] ?? Number.NaN);
+    return [{ output: j, derivative: VALUE, lines, truth, errors: misses, sd, input }];
   });
 }
 
-/** Undefined if the group has only one row. */
-export function missesOf(
-  { record, posterior }: OutputGroup,
-  { offset, scale }: Scale,
-): Misses | undefined {
-  const { sample } = record;
-  if (runCount(sample) < 2) return undefined;
-  const [held, own] = [posterior.leaveOut(sample), rowValues(sample)];
+type Forecast = NonNullable<GroupRecord["heldOut"]>;
+
+/** A group's kept rows, each left out in turn. Undefined if it has only one. */
+export function leftOutRows({ record: { sample }, posterior }: OutputGroup): Forecast | undefined {
+  return runCount(sample) < 2 ? undefined : { data: sample, ...posterior.leaveOut(sample) };
+}
+
+/** The misses of a group of one output. */
+export function missesOf(held: Forecast | undefined, { offset, scale }: Scale): Misses | undefined {
+  if (!held) return undefined;
+  const [sample, own] = [held.data, rowValues(held.data)];
   return {
     lines: own.map((i) => sample.run[i]),
     values: Float64Array.from(own, (i) => offset + scale * sample.values[i]),

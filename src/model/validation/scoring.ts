@@ -15,6 +15,9 @@ export interface Scores {
   readonly nlpd: number;
 }
 
+/** Past this NRMSE, the fit and the report call a model unreliable. */
+export const UNRELIABLE = 0.3;
+
 /** `spread` is the standard deviation of the true values. */
 export function score(errors: Float64Array, sd: Float64Array, spread: number): Scores {
   const misses = errors.map(Math.abs);

@@ -77,6 +77,7 @@ function observedColumns({ record, levels }: Assembly, level: Level): Compared[]
       truth: Float64Array.from(values, (row) => row[output]),
       errors: none,
       sd: none,
+      input: () => none,
     }),
   );
 }

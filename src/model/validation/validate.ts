@@ -7,6 +7,8 @@ import { type Assembly, outputsOf } from "../assemble.js";
 import type { ModelRecord } from "../record.js";
 import type { Compared } from "./compared.js";
 import { compareLeftOut, compareWithTest } from "./comparisons.js";
+import { type NewPoints, newPoints } from "./new-points.js";
+import { overlapWarning } from "./overlap.js";
 import { type Scores, score } from "./scoring.js";
 
 /** What {@link Model.validate} gives. An output that a test table lacks has no entry. */
@@ -14,6 +16,10 @@ export interface Validation<Output extends string = string> {
   readonly outputs: Record<Output, Scores>;
   /** By column, such as `dCL/dalpha`; present when there are derivatives to score. */
   readonly derivatives?: Record<string, Scores>;
+  /** Without a test table, `outputs` is leave-one-out by row, and this is the error to expect at new points. */
+  readonly newPoints?: NewPoints<Output>;
+  /** Present if the model was trained on rows of the test table. */
+  readonly warnings?: readonly string[];
 }
 
 function scoreAll(record: ModelRecord, columns: readonly Compared[]): Validation {
@@ -36,5 +42,9 @@ function scoreAll(record: ModelRecord, columns: readonly Compared[]): Validation
 
 /** Scores the top level on a test table or, without one, by leave-one-out. */
 export function validate(model: Assembly, test?: Columns): Validation {
-  return scoreAll(model.record, test ? compareWithTest(model, test) : compareLeftOut(model));
+  if (!test)
+    return { ...scoreAll(model.record, compareLeftOut(model)), newPoints: newPoints(model) };
+  const scores = scoreAll(model.record, compareWithTest(model, test));
+  const overlap = overlapWarning(model, test);
+  return overlap ? { ...scores, warnings: [overlap] } : scores;
 }

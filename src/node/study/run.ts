@@ -35,7 +35,15 @@ export async function runStudyFile(file: StudyFile, control: StudyControl): Prom
       interpret: (result) => study.interpret(result),
       warn: control.onWarning,
     };
-    control.onChange(study);
+    const warned = new Set<string>();
+    const onResults = (): void => {
+      for (const warning of study.warnings ?? []) {
+        if (!warned.has(warning)) control.onWarning(warning);
+        warned.add(warning);
+      }
+      control.onChange(study);
+    };
+    onResults();
     await runStudy(study, {
       parallel: file.parallel,
       signal: control.signal,
@@ -55,7 +63,7 @@ export async function runStudyFile(file: StudyFile, control: StudyControl): Prom
         await journal.append({ event: "asked", ...trial });
         control.onChange(study);
       },
-      onTold: () => control.onChange(study),
+      onTold: onResults,
     });
     return study;
   } catch (error) {
@@ -78,11 +86,10 @@ function restore({ problem, paths }: StudyFile, { entries }: Journal): OpenStudy
     ...(outcome?.outputs ? judge.interpret(outcome.outputs) : outcome),
   }));
   const study = new OpenStudy(problem, trials);
-  const { history } = study;
-  const useless = history.find(
+  const { told } = study;
+  const useless = told.find(
     ({ id, level }) =>
-      entries[id - 1].outcome?.outputs &&
-      !history.some((one) => one.level === level && one.outputs),
+      entries[id - 1].outcome?.outputs && !told.some((one) => one.level === level && one.outputs),
   );
   if (useless)
     throw new AerokrigError(

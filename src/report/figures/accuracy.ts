@@ -1,21 +1,13 @@
-import { AerokrigError } from "../../errors.js";
 import { Z_95 } from "../../gp/inference.js";
-import { VALUE } from "../../gp/sites.js";
-import { extent, mean } from "../../linalg/index.js";
+import { extent } from "../../linalg/index.js";
 import { assemblyOf } from "../../model/model.js";
 import type { Model } from "../../model/model-types.js";
-import { inputRanges } from "../../model/ranges.js";
-import { slopeName } from "../../table/spelling.js";
+import { toUser } from "../../table/scaling.js";
 import { axis, type Figure, faded, figure, guide, levelColour, PALETTE, plain } from "../figure.js";
-import {
-  type AccuracyOptions,
-  type Assessment,
-  assessmentOf,
-  comparedValues,
-  indexIn,
-  leftOut,
-} from "../subject.js";
-import { MOST_DRAWN, thinned, thinningNote } from "../thinning.js";
+import type { Finding } from "../findings.js";
+import { calibrationCurve, INTERVALS } from "../intervals.js";
+import { type AccuracyOptions, type Assessment, comparedValues } from "../subject.js";
+import { thinned, thinningNote } from "../thinning.js";
 
 const TOP = levelColour(0, 1);
 
@@ -86,20 +78,11 @@ export function residualFigure(model: Model, options: AccuracyOptions = {}): Fig
   });
 }
 
-/** Percentages of a normal distribution, each with the standard deviations from the mean that hold it. */
-// biome-ignore format: a table
-export const INTERVALS = [
-  [0, 0], [10, 0.125661], [20, 0.253347], [30, 0.38532], [40, 0.524401], [50, 0.67449], [60, 0.841621],
-  [70, 1.036433], [80, 1.281552], [90, 1.644854], [95, Z_95], [99, 2.575829],
-];
-
 /** The share of true values inside each interval, against the share that it claims. */
 export function calibrationFigure(model: Model, options: AccuracyOptions = {}): Figure {
   const { name, errors, sd } = comparedValues(model, options);
   const x = INTERVALS.map(([percent]) => percent);
-  const y = INTERVALS.map(
-    ([, z]) => 100 * mean(errors.map((error, i) => Number(Math.abs(error) < z * sd[i]))),
-  );
+  const y = calibrationCurve(errors.map((error, i) => error / sd[i]));
   const chance = (side: number): number[] =>
     x.map((p) =>
       Math.min(100, Math.max(0, p + side * Z_95 * Math.sqrt((p * (100 - p)) / errors.length))),
@@ -136,78 +119,40 @@ export function calibrationFigure(model: Model, options: AccuracyOptions = {}): 
   });
 }
 
-/** The assessment that has derivatives of an output: the given one, or else the highest level's that was trained on some. */
-export function slopeAssessment(
+/** The errors along the input where they gather most. The stretch is shaded if chance cannot explain it. */
+export function gatheringFigure(
   model: Model,
-  { output, test }: AccuracyOptions,
-): (Assessment & { level: number }) | undefined {
-  const assembly = assemblyOf(model);
-  const index = indexIn(model.outputs, output, "output");
-  const only = (assessment: Assessment, level: number): Assessment & { level: number } => ({
-    ...assessment,
-    level,
-    columns: assessment.columns.filter(
-      (column) => column.output === index && column.derivative !== VALUE,
-    ),
-  });
-  const tested = test && only(assessmentOf(model, test), assembly.levels.length - 1);
-  if (tested && tested.columns.length > 0) return tested;
-  const level = assembly.levels.findLastIndex(
-    ({ outputGroups, record }) =>
-      record.rows > 1 &&
-      outputGroups.some(
-        ({ outputs, record: { sample } }) => outputs.includes(index) && sample.sites.hasDerivatives,
-      ),
-  );
-  const own =
-    level < 0 || assembly.record.components ? undefined : only(leftOut(assembly, level), level);
-  return own?.columns.length ? own : undefined;
-}
-
-/** Predicted against given derivatives, each times its input's range, which puts them all in the output's units. */
-export function gradientFigure(model: Model, options: AccuracyOptions = {}): Figure {
-  const assessment = slopeAssessment(model, options);
-  const name = model.outputs[indexIn(model.outputs, options.output, "output")];
-  if (!assessment)
-    throw new AerokrigError(
-      "invalid-data",
-      `There are no derivatives of "${name}" to compare with. Give a test table that has some.`,
-    );
-  const ranges = inputRanges(assemblyOf(model).record);
-  const cells = assessment.columns.flatMap(({ derivative, truth, errors, lines }) => {
-    const width = ranges[derivative].max - ranges[derivative].min || 1;
-    return Array.from(truth, (given, i) => ({
-      given: given * width,
-      error: errors[i] * width,
-      derivative,
-      line: lines[i],
-    }));
-  });
-  const drawn = thinned(
-    Float64Array.from(cells, ({ error }) => error),
-    MOST_DRAWN,
-  ).map((i) => cells[i]);
-  const { min, max } = extent(drawn.map(({ given }) => given));
-  const levels = model.summary.levels.length;
+  { name, compared, gathering }: Finding,
+  assessment: Assessment,
+): Figure {
+  const { errors, lines } = compared;
+  const { input, from, to, isClear } = gathering;
+  const scale = assemblyOf(model).record.inputScales[input];
+  const [along, rows] = [compared.input(input), thinned(errors)];
   const points = {
     type: "scatter",
     mode: "markers",
-    x: drawn.map(({ given }) => given),
-    y: drawn.map(({ given, error }) => given + error),
-    text: drawn.map(
-      ({ derivative, line }) =>
-        `${plain(slopeName(name, model.inputs[derivative]))}<br>${plain(assessment.place(line))}`,
-    ),
-    hovertemplate: "%{text}<extra></extra>",
-    marker: { color: levelColour(assessment.level, levels), size: 4 },
+    x: rows.map((i) => toUser(scale, along[i])),
+    y: rows.map((i) => -errors[i]),
+    text: rows.map((i) => plain(assessment.place(lines[i]))),
+    hovertemplate: "%{text}<br>off by %{y:.3~g}<extra></extra>",
+    marker: { color: TOP, size: rows.length > 100 ? 4 : 6 },
   };
-  const where = assessment.level < levels - 1 ? ` at level ${assessment.level}` : "";
-  return figure(
-    `${name}: derivatives${where}${thinningNote(drawn.length, cells.length)}`,
-    [guide([min, max], [min, max], "exact"), points],
-    {
-      xaxis: axis("given derivative × the input's range"),
-      yaxis: axis("predicted, likewise"),
-    },
-  );
+  const stretch = {
+    type: "rect",
+    yref: "paper",
+    x0: from,
+    x1: to,
+    y0: 0,
+    y1: 1,
+    fillcolor: faded(PALETTE.orange, 0.15),
+    line: { color: faded(PALETTE.orange, 0.15), width: 8 },
+    layer: "below",
+  };
+  const title = `${name}: errors along ${model.inputs[input]}`;
+  return figure(title + thinningNote(rows.length, errors.length), [points], {
+    xaxis: axis(model.inputs[input], scale.log ? { type: "log" } : {}),
+    yaxis: axis("true − predicted", { zeroline: true, zerolinecolor: PALETTE.grey }),
+    shapes: isClear ? [stretch] : [],
+  });
 }

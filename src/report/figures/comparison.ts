@@ -1,9 +1,9 @@
 import type { MethodChoice } from "../../fit/compare/methods.js";
 import { type MethodScores, methodLabel } from "../../fit/compare/ranking.js";
 import { Z_95 } from "../../gp/inference.js";
-import { extent, mean } from "../../linalg/index.js";
+import { extent } from "../../linalg/index.js";
 import { axis, type Figure, faded, figure, guide, PALETTE } from "../figure.js";
-import { INTERVALS } from "./accuracy.js";
+import { calibrationCurve, INTERVALS } from "../intervals.js";
 import { labelOffsets } from "./labels.js";
 
 // biome-ignore format: a table
@@ -176,7 +176,7 @@ export function calibrationCurves(ranked: readonly MethodScores[], rows: number)
     name: methodLabel(one),
     showlegend: true,
     x,
-    y: INTERVALS.map(([, z]) => 100 * mean(one.misses.map((miss) => Number(miss < z)))),
+    y: calibrationCurve(one.misses),
     line: { color: markerOf(one).color, width: 1.2 },
     marker: { ...markerOf(one), size: 8 },
     hovertemplate: `${methodLabel(one)} claims %{x} %, holds %{y:.1f} %<extra></extra>`,

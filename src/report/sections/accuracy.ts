@@ -1,5 +1,11 @@
 import { range } from "../../linalg/index.js";
-import { calibrationFigure, predictedFigure, residualFigure } from "../figures/accuracy.js";
+import type { Figure } from "../figure.js";
+import {
+  calibrationFigure,
+  gatheringFigure,
+  predictedFigure,
+  residualFigure,
+} from "../figures/accuracy.js";
 import type { Finding, Findings } from "../findings.js";
 import { type Html, html, plots, table } from "../html.js";
 import type { Assessment } from "../subject.js";
@@ -7,6 +13,13 @@ import { inColumn } from "../text.js";
 import { MOST_DRAWN } from "../thinning.js";
 
 const WORST_ROWS = 5;
+
+const BASES = {
+  test: "Each test row is predicted by the top level.",
+  heldOut:
+    "Held-out rows of the top level are predicted from the rest, with the hyperparameters held, and with error bars that were calibrated on other rows.",
+  rows: "Each row of the top level is predicted from all the others, with the hyperparameters held. That says little of new points, so give a test table.",
+};
 
 function worstRows(
   { name, compared: { truth, errors, sd, lines } }: Finding,
@@ -40,9 +53,15 @@ export function accuracySection({
     !test &&
     Object.values(model.summary.levels.at(-1)?.outputs ?? {}).some(({ inducing }) => inducing);
   const isThinned = shown.some(({ scores }) => scores.count > MOST_DRAWN);
-  return html`<p class="note">${test ? "Each test row is predicted by the top level." : "Each row of the top level is predicted from all the others, with the hyperparameters held. A test table is a sterner check."}
+  const figuresOf = (finding: Finding): Figure[] => [
+    ...[predictedFigure, residualFigure, calibrationFigure].map((draw) =>
+      draw(model, { output: finding.name, test }),
+    ),
+    gatheringFigure(model, finding, assessment),
+  ];
+  return html`<p class="note">${BASES[assessment.basis]}
 ${isSampled && "The level is sparse, so these rows are a stored sample of its table. "}
-The grey band of the residuals should hold 95&nbsp;% of them. That of the calibration shows how far honest intervals could stray by chance.
+The grey band of the residuals should hold 95&nbsp;% of them. That of the calibration shows how far honest intervals could stray by chance. The last figure follows the input along which the errors differ most, and shades any stretch where they clearly gather.
 ${isThinned && "Large tables are thinned for drawing, keeping the largest errors; the scores use every row."}</p>
-${shown.map((finding) => html`<div class="block">${plots([predictedFigure, residualFigure, calibrationFigure].map((draw) => draw(model, { output: finding.name, test })))}${worstRows(finding, assessment)}</div>`)}`;
+${shown.map((finding) => html`<div class="block">${plots(figuresOf(finding))}${worstRows(finding, assessment)}</div>`)}`;
 }

@@ -5,23 +5,8 @@ import { VERSION } from "../../version.generated.js";
 import { repeatCommand } from "../command.js";
 import { levelColour } from "../figure.js";
 import type { Findings } from "../findings.js";
-import { type Content, type Html, html, table } from "../html.js";
-import { figures } from "../text.js";
-
-/** Longer tables fold away. */
-const MOST_OPEN_ROWS = 16;
-
-function folded(
-  title: string,
-  header: readonly string[],
-  rows: readonly (readonly Content[])[],
-  left: number,
-): Html {
-  const content = table(header, rows, left);
-  return rows.length > MOST_OPEN_ROWS
-    ? html`<details><summary>${title} (${rows.length} rows)</summary>${content}</details>`
-    : html`<h3>${title}</h3>${content}`;
-}
+import { folded, type Html, html } from "../html.js";
+import { figures, percent } from "../text.js";
 
 function describeMethod({
   method,
@@ -65,6 +50,7 @@ export function makingSection({ model }: Findings): Html {
       own.rows.toLocaleString("en"),
       figures(own.noise, 2),
       own.rho === undefined ? "" : figures(own.rho),
+      own.linkWeight === undefined ? "" : percent(own.linkWeight),
     ]),
   );
   const given = Object.entries(record.options)
@@ -72,7 +58,7 @@ export function makingSection({ model }: Findings): Html {
     .map(([key, value]) => `${key} = ${JSON.stringify(value)}`);
   return html`${folded("Data", ["Level", "Table", "Rows used", "Failed runs", "Repeats"], tables, 2)}
 ${folded("Inputs", ["Input", "Scale", "From", "To"], inputs, 2)}
-${folded("What the fit chose", ["Level", "Output", "Method", "Kernel", "Rows", "Noise sd", levels.length > 1 ? "ρ" : ""], choices, 4)}
+${folded("What the fit chose", ["Level", "Output", "Method", "Kernel", "Rows", "Noise sd", ...(levels.length > 1 ? ["ρ", "Weight of the link"] : ["", ""])], choices, 4)}
 <h3>To repeat it</h3>
 <p>Fitted by aerokrig ${record.release}${record.release !== VERSION && `, and reported by ${VERSION}`}, with ${given.length > 0 ? `${given.join(", ")}, and otherwise ` : ""}the default options.</p>
 <pre>${repeatCommand(record)}</pre>`;

@@ -1,7 +1,6 @@
 import { assemblyOf } from "../../model/model.js";
 import type { OutputSummary } from "../../model/summary.js";
 import type { Figure } from "../figure.js";
-import { gradientFigure, slopeAssessment } from "../figures/accuracy.js";
 import { discrepancyFigure, rhoFigure } from "../figures/levels.js";
 import { lengthScaleFigure, sobolFigure, variogramFigure } from "../figures/sensitivity.js";
 import {
@@ -42,7 +41,7 @@ ${featured.length === 1 && own.length === 1 ? plots(groups.flat()) : groups.map(
 }
 
 export function structureSection(findings: Findings): Html | undefined {
-  const { model, featured, test } = findings;
+  const { model } = findings;
   const { levels, components } = model.summary;
   /** A figure for each level and process that has some property. */
   const wherever = (
@@ -82,13 +81,6 @@ export function structureSection(findings: Findings): Html | undefined {
       "Principal components",
       `The outputs are modelled through ${count(components?.count ?? 0, "component")}, which miss ${percent(1 - (components?.explained ?? 0))} of their variance. That is in the error bars.`,
       components ? [componentFigure(model)] : [],
-    ],
-    [
-      "Derivatives",
-      "Each derivative is predicted without its row: it is a test row, or else is left out whole.",
-      featured
-        .filter((output) => slopeAssessment(model, { output, test }))
-        .map((output) => gradientFigure(model, { output, test })),
     ],
   ];
   const shown = parts.filter(([, , figures]) => figures.length > 0);

@@ -1,37 +1,51 @@
 import { mean } from "../../linalg/index.js";
+import { assemblyOf } from "../../model/model.js";
+import type { Model } from "../../model/model-types.js";
+import { heldOutRows } from "../../model/validation/new-points.js";
 import { axis, type Figure, figure, guide, levelColour, plain } from "../figure.js";
 import { type Finding, type Findings, MOST_FEATURED } from "../findings.js";
-import { type Html, html, plots, table } from "../html.js";
+import { describeGathering } from "../gathering.js";
+import { badge, folded, type Html, html, plots, table } from "../html.js";
+import { placeIn } from "../subject.js";
 import { count, figures, percent } from "../text.js";
 import { describeGains, type Judgement } from "../verdict.js";
+import { judgeSlopes } from "./derivatives.js";
 
-/** Shapes as well as colours, for print and for any eyes. */
-const MARKS = { good: "✓", fair: "!", poor: "✕", unknown: "?" };
-
-function badge({ word, tone }: Judgement): Html {
-  return html`<span class="badge ${tone}">${MARKS[tone]}&nbsp;${word}</span>`;
-}
-
-function card({ model, outputs, baselines, test }: Findings, name: string): Html {
+function card(findings: Findings, name: string): Html {
+  const { model, outputs, baselines, test } = findings;
   const found = outputs.find((output) => output.name === name);
   if (!found) {
     const reason = test
       ? "The test table has no values of it."
       : "The top level has too few values of it to leave one out. Give a test table.";
-    return html`<article class="card"><h3>${name}</h3><p>${badge({ word: "not checked", tone: "unknown", sentence: "" })}</p><p>${reason}</p></article>`;
+    return html`<article class="card"><h3>${name}</h3><p>${badge({ word: "not checked", tone: "unknown" })}</p><p>${reason}</p></article>`;
   }
-  const { accuracy, intervals, scores } = found;
-  const widening = model.summary.levels.at(-1)?.outputs[name]?.widening ?? 1;
-  const widened =
-    !test && widening > 1.005
-      ? ` Predictions widen them by a factor of ${figures(widening)} on this evidence.`
-      : "";
+  const { accuracy, intervals, gathering } = found;
+  const slopes = judgeSlopes(findings, name);
   const sentences = [
     accuracy.sentence,
-    intervals.sentence + widened,
-    describeGains(model, name, scores, baselines).join(" "),
+    intervals.sentence,
+    describeGathering(model.inputs, gathering),
+    slopes?.sentence,
+    describeGains(model, name, baselines).join(" "),
   ];
-  return html`<article class="card"><h3>${name}</h3><p>${badge(accuracy)} ${badge(intervals)}</p>${sentences.filter(Boolean).map((text) => html`<p>${text}</p>`)}</article>`;
+  return html`<article class="card"><h3>${name}</h3><p>${badge(accuracy)} ${badge(intervals)} ${slopes && badge(slopes)}</p>${sentences.filter(Boolean).map((text) => html`<p>${text}</p>`)}</article>`;
+}
+
+/** The numbers that the fit did not believe. */
+function setAside(model: Model): Html | undefined {
+  const rows = assemblyOf(model).record.levels.flatMap(({ files, outliers = [] }, level) =>
+    outliers.map(({ line, output, value, expected }) => [
+      placeIn(files)(line),
+      output,
+      level,
+      figures(value, 5),
+      figures(expected),
+    ]),
+  );
+  if (rows.length === 0) return undefined;
+  const header = ["Row", "Column", "Level", "Value", "Expected"];
+  return folded("Set aside, since the other rows contradict them", header, rows, 2);
 }
 
 function acrossOutputs(
@@ -73,7 +87,7 @@ function overview({ model, outputs, baselines }: Findings): Html {
   const rows = outputs.map(({ name, accuracy, intervals, scores }) => [
     name,
     html`${badge(accuracy)} ${badge(intervals)}`,
-    describeGains(model, name, scores, baselines).join(" "),
+    describeGains(model, name, baselines).join(" "),
     figures(scores.rmse),
     scores.nrmse === null ? "" : percent(scores.nrmse),
     percent(scores.coverage95),
@@ -100,9 +114,14 @@ ${plots([
 }
 
 export function verdictSection(findings: Findings): Html {
-  const { model, featured, outputs } = findings;
-  const { warnings } = model.summary;
-  return html`${model.outputs.length > MOST_FEATURED && outputs.length > 0 && overview(findings)}
+  const { model, featured, outputs, assessment, test } = findings;
+  const warnings = [
+    ...(assessment?.warning ? [assessment.warning] : []),
+    ...model.summary.warnings,
+  ];
+  return html`${!test && assessment && html`<p class="note">${heldOutRows(assemblyOf(model)).how}</p>`}
+${model.outputs.length > MOST_FEATURED && outputs.length > 0 && overview(findings)}
 <div class="cards">${featured.map((name) => card(findings, name))}</div>
-${warnings.length > 0 ? html`<div class="warnings"><h3>Warnings from the fit</h3><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></div>` : html`<p class="note">The fit gave no warnings.</p>`}`;
+${warnings.length > 0 ? html`<div class="warnings"><h3>Warnings</h3><ul>${warnings.map((text) => html`<li>${text}</li>`)}</ul></div>` : html`<p class="note">The fit gave no warnings.</p>`}
+${setAside(model)}`;
 }

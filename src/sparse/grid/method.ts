@@ -1,4 +1,5 @@
 import type { Posterior } from "../../gp/inference.js";
+import { SumCovariance } from "../../gp/sum.js";
 import type { Work } from "../../gp/work.js";
 import { concat, sum } from "../../linalg/index.js";
 import { type InferenceMethod, oneSetting, type Trained, unsuited } from "../../training/method.js";
@@ -62,5 +63,9 @@ export const KRONECKER: InferenceMethod = {
     return "reason" in grid ? unsuited(dataset, grid.reason, grid.advice) : undefined;
   },
   train,
+  prior({ best, sample }, family) {
+    const { covariance } = gridModel(family, best, sample, 0);
+    return { ...family.at(best), covariance: new SumCovariance([], [covariance]) };
+  },
   restore,
 };

@@ -6,6 +6,7 @@ import {
   sitesFor,
 } from "../../gp/observations.js";
 import type { Work } from "../../gp/work.js";
+import { forEach } from "../../gp/work.js";
 import { Random } from "../../linalg/index.js";
 import { conditionExactly } from "../../training/averaging.js";
 import { EXACT } from "../../training/exact-method.js";
@@ -22,7 +23,8 @@ import type { Problem } from "../../training/problem.js";
 import { type Dataset, lengthsOf, PLENTY } from "../../training/problem.js";
 import { stoppingFor } from "../../training/refine.js";
 import { whole } from "../../training/saved.js";
-import { climbEach, type Optimum } from "../../training/search.js";
+import type { Optimum } from "../../training/search.js";
+import { climb } from "../../training/search.js";
 import { subsetPosterior } from "./posterior.js";
 import { SELECT } from "./selectors.js";
 
@@ -62,8 +64,11 @@ function* train(problem: Problem, optima: readonly Optimum[]): Work<Trained> {
     data === problem.data ? problem.scarce : isSample && runCount(data) < PLENTY * free;
   const own = { ...problem, data, scarce };
   const starts = (scarce ? optima : optima.slice(0, 1)).map((from) => ({ ...from, history: [] }));
-  const retrained = isSample ? yield* climbEach(own, starts, data, stoppingFor(own, data)) : optima;
-  const { score, ...trained } = yield* conditionExactly(own, retrained);
+  const retrain = function* (start: Optimum): Work<Optimum> {
+    return { ...(yield* climb(own, start, data, stoppingFor(own, data))), weight: start.weight };
+  };
+  const retrained = isSample ? yield* forEach(starts, retrain) : optima.slice(0, 1);
+  const { score, posterior: _, ...trained } = yield* conditionExactly(own, retrained);
   // The caller takes the likelihood to the user's units as if it were of all the rows.
   const logLikelihood =
     score.logLikelihood + logJacobian(problem, problem.data) - logJacobian(problem, data);

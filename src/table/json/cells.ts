@@ -1,15 +1,18 @@
-import { ColumnReader } from "../column-reader.js";
+import { ColumnReader, type ReadColumn } from "../column-reader.js";
 import { invalidData } from "../messages.js";
 import { type Fault, provenance, type SourceFile } from "../provenance.js";
 import { checkShape } from "../shape.js";
 import { type Table, tableOf } from "../table.js";
+import { TextAllowance, TextCollector } from "../texts.js";
 import type { Json } from "./syntax.js";
 
 /** The cells of one column, which may skip rows. */
 class Column {
   private readonly numbers: number[] = [];
   private readonly texts: { row: number; text: string }[] = [];
+  private readonly booleans: { row: number; text: string }[] = [];
   private fault?: Fault;
+  private isNested = false;
 
   set(row: number, cell: Json): void {
     if (typeof cell === "number") {
@@ -17,7 +20,10 @@ class Column {
       this.numbers.push(cell);
     } else if (typeof cell === "string") {
       this.texts.push({ row, text: cell.trim() });
-    } else if (cell !== null && !this.fault) {
+    } else if (cell !== null) {
+      if (typeof cell === "boolean") this.booleans.push({ row, text: cell ? "true" : "false" });
+      else this.isNested = true;
+      if (this.fault) return;
       const shown = cell instanceof Map ? "an object" : Array.isArray(cell) ? "a list" : cell;
       this.fault = {
         row,
@@ -26,16 +32,21 @@ class Column {
     }
   }
 
-  finish(rowCount: number): { values: Float64Array; fault?: Fault } {
+  finish(rowCount: number, allowance: TextAllowance): ReadColumn {
     const values = new Float64Array(rowCount).fill(Number.NaN);
     values.set(this.numbers);
-    const reader = new ColumnReader(this.texts.length);
+    const reader = new ColumnReader(this.texts.length, new TextAllowance());
     for (const [index, { text }] of this.texts.entries()) reader.read(index, text);
     const read = reader.finish(this.texts.length, ".");
     for (const [index, { row }] of this.texts.entries()) values[row] = read.values[index];
     const inText = read.fault && { ...read.fault, row: this.texts[read.fault.row].row };
     const fault = inText && inText.row < (this.fault?.row ?? rowCount) ? inText : this.fault;
-    return { values, fault };
+    const labels = new TextCollector(rowCount, allowance);
+    if (this.isNested)
+      labels.refuse("a list or an object is not a label. Give a text or a number.");
+    labels.addAll(read.texts, (index) => this.texts[index].row);
+    for (const { row, text } of this.booleans) labels.add(row, text);
+    return { values, fault, texts: labels.finish() };
   }
 }
 
@@ -72,10 +83,11 @@ export class JsonRows {
     checkShape(file, this.lines.length, this.columns.size);
     const lines = Uint32Array.from(this.lines);
     const files = unit && [{ name: file, offset: 0, unit }];
+    const allowance = new TextAllowance();
     return tableOf(
       Array.from(this.columns, ([name, column]) => {
-        const { values, fault } = column.finish(lines.length);
-        provenance.set(values, { file, lines, files, fault });
+        const { values, fault, texts } = column.finish(lines.length, allowance);
+        provenance.set(values, { file, lines, files, fault, texts });
         return [name, values];
       }),
     );

@@ -1,0 +1,48 @@
+import { invalidData } from "./messages.js";
+import { readNumeral } from "./numerals.js";
+import { provenance } from "./provenance.js";
+
+/** Python writes this for a missing value, but among other texts it is a setting, as of a flap. */
+export const NONE = /^none$/i;
+
+/** Different cells whose labels are looked up rather than worked out again. */
+const MOST_REMEMBERED = 100_000;
+
+/** Names a row's cell for a message, or the whole column if there is no row. */
+type Where = (row?: number) => string;
+
+/**
+ * A column's cells as labels: see `Columns.labels`.
+ *
+ * @throws AerokrigError `invalid-data` for a cell that is no label, or past the limit on labels.
+ */
+export function labelsOf(column: ArrayLike<unknown>, where: Where): string[] {
+  const texts = provenance.get(column)?.texts;
+  if (texts && "refusal" in texts) throw invalidData(where(), texts.refusal);
+  const seen = new Map<unknown, string>();
+  let hasText = false;
+  const labels = Array.from(column, (value, row) => {
+    const cell = texts?.codes[row] ? texts.words[texts.codes[row]] : value;
+    if (typeof cell === "number") return numberLabel(cell);
+    const known = seen.get(cell);
+    if (known !== undefined) return known;
+    const text = cellText(cell, () => where(row));
+    const numeral = readNumeral(text);
+    const label = numeral && !NONE.test(text) ? numberLabel(numeral.value) : text;
+    hasText ||= !numeral && text !== "";
+    if (seen.size < MOST_REMEMBERED) seen.set(cell, label);
+    return label;
+  });
+  return hasText ? labels : labels.map((label) => (NONE.test(label) ? "" : label));
+}
+
+function numberLabel(value: number): string {
+  return Number.isNaN(value) ? "" : String(value);
+}
+
+function cellText(cell: unknown, where: () => string): string {
+  if (cell === null || cell === undefined) return "";
+  if (cell instanceof Date) return cell.toJSON() ?? "";
+  if (["string", "boolean", "bigint"].includes(typeof cell)) return String(cell).trim();
+  throw invalidData(where(), `this ${typeof cell} is not a label. Give a text or a number.`);
+}

@@ -1,0 +1,32 @@
+import { expect, test } from "vitest";
+import { handicapped, weigh } from "../../src/selection/judge.js";
+import { expectClose } from "../support/tolerance.js";
+
+/** A trial whose held-out values are all missed by one amount in each folding. */
+const missing = (evidence, ...sizes) => ({
+  evidence,
+  misses: sizes.map((size) => [Float64Array.of(size, -size)]),
+});
+const worth = (...rows) => rows.map((own) => ({ foldOf: new Map(), worth: own }));
+const odds = (trials, folds) => {
+  const [first, second] = weigh(trials, folds);
+  return Math.log(first / second);
+};
+
+test("with equal errors, the evidence of n rows counts over 1.5 √n", () => {
+  expectClose(odds([missing(12, 1), missing(0, 1)], worth(16)), 2);
+  expectClose(odds([handicapped(missing(12, 1), { odds: 6 }), missing(0, 1)], worth(16)), 1);
+});
+
+test("with equal evidence, a weight falls as the error to the power 10 n / (n + 3)", () => {
+  expectClose(odds([missing(0, 1), missing(0, 2)], worth(12)), 8 * Math.LN2, 1e-6);
+});
+
+test("on sweeps, overwhelming evidence loses to the error between them", () => {
+  const [close, sound] = [missing(350, 1e-5, 5), missing(0, 1e-3, 0.1)];
+  expect(weigh([close, sound], worth(150, 16))[1]).toBeGreaterThan(0.999);
+});
+
+test("a candidate that failed gets no weight", () => {
+  expect([...weigh([missing(Number.NaN, 1), missing(0, 1)], worth(10))]).toEqual([0, 1]);
+});
