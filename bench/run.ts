@@ -8,6 +8,7 @@ import { gradients, gradientsLarge } from "./sections/gradients.js";
 import { gradientsMemory } from "./sections/gradients-memory.js";
 import { grain } from "./sections/grain.js";
 import { grid } from "./sections/grid.js";
+import { levelPairs } from "./sections/level-pairs.js";
 import { lmc } from "./sections/lmc.js";
 import { methods } from "./sections/methods.js";
 import { matrixProduct } from "./sections/product.js";
@@ -42,6 +43,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   methods: { run: methods, slow: true },
   airfoil: { run: airfoil, slow: true },
   "airfoil-sparse": { run: airfoilSparse, slow: true },
+  "level-pairs": { run: levelPairs, slow: true },
   "real-tables": { run: realTables, slow: true },
   gradients: { run: gradients },
   "gradients-large": { run: gradientsLarge, slow: true },

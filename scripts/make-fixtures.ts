@@ -11,6 +11,7 @@ import { FEATURE_CASES } from "./fixtures/feature-cases.js";
 import { keep } from "./fixtures/keep.js";
 import { methodCases } from "./fixtures/method-cases.js";
 import { openRelease } from "./fixtures/release.js";
+import { SHAPE_CASES } from "./fixtures/shape-cases.js";
 import { drag, lift, type Point, scattered, table } from "./fixtures/tables.js";
 
 /** Two points among the data, and one outside. */
@@ -50,6 +51,7 @@ const cases: Record<string, Case> = Object.assign(
   {},
   ...publicMethods(root).map(methodCases),
   FEATURE_CASES,
+  SHAPE_CASES,
 );
 // A model names its tables' files, so they are read by relative paths.
 const scratch = mkdtempSync(join(tmpdir(), "aerokrig-fixtures-"));

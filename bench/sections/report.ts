@@ -2,7 +2,7 @@ import { fit } from "aerokrig";
 import { readTable } from "aerokrig/node";
 import { reportHtml } from "aerokrig/report";
 import type { Page } from "playwright-core";
-import { chromium, openReport } from "../../test/support/browser.js";
+import { chromium, closeBrowser, openReport } from "../../test/support/chromium.js";
 import { median, printTable } from "../support/measure.js";
 
 const inputs = ["camber", "camber_pos", "thickness", "log10Re", "alpha"];

@@ -4,7 +4,7 @@ import { type Fit, judge, type Outcome, type Prediction, summarise } from "./tab
 
 type Kind = "one level" | "several levels" | "derivatives";
 
-interface Peer {
+export interface Peer {
   readonly name: string;
   readonly script: string;
   /** For each kind of table, the settings that its script gets, under the name of each set-up. */

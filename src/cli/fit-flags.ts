@@ -35,6 +35,8 @@ const FLAGS: Readonly<Record<FitKey, Flag>> = {
   neighbours: ["count", "how many rows each prediction of method neighbours uses", numberOrWord],
   groups: ["names", "columns whose equal values mark rows that belong together", columns],
   outliers: ["rule", "auto sets aside numbers that the rest contradict; keep trusts every row"],
+  link: ["kind", "how a level builds on the one below: auto, linear, nonlinear or none"],
+  shape: ["kind", "auto, or stationary for one kernel over the plain inputs"],
   noise: ["sd", "auto, or a standard deviation in the output's units", numberOrWord],
   gradients: ["form", "how to use derivative columns: auto, direct, indirect, cokriging or ignore"],
   gradientNoise: [

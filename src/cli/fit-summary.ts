@@ -3,7 +3,7 @@ import { INFERENCE_METHODS } from "../model/methods.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
 import { describeNewPoints } from "./new-points.js";
-import { rounded, textTable } from "./text.js";
+import { printable, rounded, textTable } from "./text.js";
 
 /** Past this many outputs, one column of ranges stands in for a column an output. */
 const MOST_COLUMNS = 6;
@@ -19,12 +19,13 @@ type Property = readonly [
 
 /** The text that `fit` prints: the error to expect, a table for each level, then the likelihood and the time. */
 export function describeFit(model: Model, seconds: number): string[] {
-  const { levels, logLikelihood, components, newPoints } = model.summary;
+  const { levels, logLikelihood, components, newPoints, log } = model.summary;
   const label = INFERENCE_METHODS[levels[levels.length - 1].method].isBound
     ? "Log likelihood (lower bound)"
     : "Log likelihood";
   return [
     ...(newPoints ? describeNewPoints(newPoints) : []),
+    ...(log ? [`On a log scale: ${printable(listNames(log))}`, ""] : []),
     ...describeComponents(model),
     ...levels.flatMap((level, index) => [...describeLevel(model, level, index), ""]),
     `${label}${components ? " of the components" : ""}: ${logLikelihood.toFixed(2)}`,
@@ -77,6 +78,10 @@ function describeLevel(model: Model, level: LevelSummary, index: number): string
   return [
     `Level ${index}: ${level.source}, ${counted(level.rows, "row")}${skipped}${repeated}`,
     ...textTable(rows, condensed ? "left" : "right").map((line) => `  ${line}`),
+    ...(condensed ? [] : outputs).flatMap((name) => {
+      const { shapes } = level.outputs[name];
+      return shapes ? printable(`  Shape of ${name}: ${shapes.join("; ")}`) : [];
+    }),
     ...describeOutliers(level),
   ];
 }
@@ -109,6 +114,7 @@ function properties(level: LevelSummary, index: number): Property[] {
     ["  observed", ({ gradients }) => gradients?.count, String],
     ["  noise / RMS", ({ gradients }) => gradients?.noise],
     ["ρ", ({ rho }) => rho],
+    ["  link", ({ link }) => link],
     ["  weight of the link", ({ linkWeight }) => linkWeight, (share) => share.toFixed(2)],
     [
       "ρ is on level",

@@ -121,7 +121,7 @@ export async function learn(
     signal,
   } as const;
   const levels = tables.map((table) => standardised(problem, outputs, table));
-  const model = await fitWith(levels, options, { trustsLower: true, keepsOneKernel: true });
+  const model = await fitWith(levels, options, { trustsLower: true, keepsPlain: true });
   return { model, outputs };
 }
 
@@ -150,5 +150,5 @@ export async function learnSuccess(
     threads: settings.fit.threads,
     signal,
   } as const;
-  return fitWith(rows, options, { keepsOneKernel: true });
+  return fitWith(rows, options, { keepsPlain: true });
 }

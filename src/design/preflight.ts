@@ -57,7 +57,7 @@ async function checkModel({ box, needed, settings }: SetUp, onFault: OnFault): P
     ...Array.from(corner, (end, axis) => scattered[0].with(axis, end)),
   ]);
   const points = [...scattered, ...ends].map((point) => point.map((x) => x - 0.5));
-  for (const spec of [fit.trend, fit.rho]) {
+  for (const spec of [fit.trend, fit.rho ?? "constant"]) {
     if (typeof spec === "string") continue;
     const terms = await compileTerms(spec, box.names, box.scales, onFault);
     if (spec === fit.rho && settings.levels.length === 1) continue;

@@ -43,8 +43,9 @@ extern const char *const ${prefix}_input_names[], *const ${prefix}_output_names[
 
 export const TYPES = `/* With u the inputs in the model's units, a modelled output is a sum of pieces. A piece is a
  * coefficient, times some factors of u, times any weighted sum of kernels. Kernels take
- * z = (u - centre) / length. A jet is a value, then its derivatives along n inputs: all, or none. */
-typedef double Jet[1 + INPUTS];
+ * z = (u - centre) / length. A jet is a value, then its derivatives along n inputs: all, or none.
+ * Some kernels take features in place of u, which are sums of pieces too, numbered after the outputs. */
+typedef double Jet[1 + MOST_AXES];
 
 typedef struct {
     double offset, scale;
@@ -70,7 +71,8 @@ typedef struct Sum {
     const int *layout;
     size_t size, lanes;
     const Piece *pieces;
-    int piece_count;
+    int piece_count, axes;
+    const int *features;
 } Sum;
 
 /* exp(-t), as a power of 2 times a Taylor series. */
@@ -115,9 +117,9 @@ static void radial(const Sum *sum, const double *u, int n, Jet *jets)
     Jet runs[MOST_PIECES][2] = {{{0}}};
     for (size_t c = 0; c < sum->size; c++) {
         const int is_left_over = c + 1 == sum->size && c % 2 == 0;
-        double z[INPUTS], f[2] = {0}, squared = 0;
-        for (int a = 0; a < INPUTS; a++) {
-            z[a] = offset_from(sum, u, a, sum->centres[c * INPUTS + (size_t)a]);
+        double z[MOST_AXES] = {0}, f[2] = {0}, squared = 0;
+        for (int a = 0; a < sum->axes; a++) {
+            z[a] = offset_from(sum, u, a, sum->centres[c * (size_t)sum->axes + (size_t)a]);
             squared += z[a] * z[a];
         }
         shapes(sum->kernel, squared, 1 + (n > 0), f);
@@ -141,13 +143,13 @@ static void sites(const Sum *sum, const double *u, int n, Jet *jets)
     const size_t dealt = sum->size - sum->size % sum->lanes;
     const double *rates = sum->inverse_lengths;
     Jet runs[MOST_PIECES][4] = {{{0}}};
-    double z[INPUTS] = {0}, f[3] = {0};
+    double z[MOST_AXES] = {0}, f[3] = {0};
     for (size_t s = 0; s < sum->size; s++) {
         const int centre = sum->layout[2 * s], along = sum->layout[2 * s + 1];
         if (s == 0 || centre != sum->layout[2 * s - 2]) {
             double squared = 0;
-            for (int a = 0; a < INPUTS; a++) {
-                z[a] = offset_from(sum, u, a, sum->centres[centre * INPUTS + a]);
+            for (int a = 0; a < sum->axes; a++) {
+                z[a] = offset_from(sum, u, a, sum->centres[centre * sum->axes + a]);
                 squared += z[a] * z[a];
             }
             shapes(sum->kernel, squared, 2 + (n > 0), f);
@@ -246,11 +248,26 @@ static void add_piece(const Piece *piece, double *jet, const double *u, int n, J
     for (int k = 0; k <= n; k++) modelled[piece->output][k] += piece->coefficient * jet[k];
 }
 
+/* Works out a sum, at u or at its features, and adds its pieces. */
+static void add_sum(const Sum *sum, const double *u, int n, Jet *modelled)
+{
+    Jet jets[MOST_PIECES] = {{0}};
+    double at[MOST_AXES] = {0};
+    for (int k = 0; k < sum->axes; k++) at[k] = sum->features ? modelled[sum->features[k]][0] : u[k];
+    sum->evaluate(sum, at, n > 0 ? sum->axes : 0, jets);
+    for (int p = 0; p < sum->piece_count; p++) {
+        Jet chained = {jets[p][0]};
+        for (int k = 0; sum->features && k < sum->axes; k++)
+            for (int a = 1; a <= n; a++) chained[a] += jets[p][1 + k] * modelled[sum->features[k]][a];
+        add_piece(&sum->pieces[p], sum->features ? chained : jets[p], u, n, modelled);
+    }
+}
+
 int ${prefix}_predict(const double *x, double *y, double *jacobian)
 {
     const int n = jacobian ? INPUTS : 0;
     double u[INPUTS], units[INPUTS];
-    Jet modelled[MODELLED] = {{0}};
+    Jet modelled[MODELLED + FEATURES] = {{0}};
     int status = 0;
     for (int a = 0; a < INPUTS; a++) {
         if (!isfinite(x[a]) || (log_inputs[a] && x[a] <= 0)) return 1;
@@ -261,11 +278,7 @@ int ${prefix}_predict(const double *x, double *y, double *jacobian)
         Jet jet = {1};
         add_piece(&trend[p], jet, u, n, modelled);
     }
-    for (const Sum *sum = sums; sum < sums + sizeof sums / sizeof *sums; sum++) {
-        Jet jets[MOST_PIECES] = {{0}};
-        sum->evaluate(sum, u, n, jets);
-        for (int p = 0; p < sum->piece_count; p++) add_piece(&sum->pieces[p], jets[p], u, n, modelled);
-    }
+    for (size_t s = 0; s < sizeof sums / sizeof *sums; s++) add_sum(&sums[s], u, n, modelled);
     for (int m = 0; m < MODELLED; m++) {
         for (int k = 0; k <= n; k++) modelled[m][k] *= modelled_scales[m].scale;
         modelled[m][0] += modelled_scales[m].offset;

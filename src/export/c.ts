@@ -44,13 +44,15 @@ const char *const ${prefix}_output_names[] = ${braced(outputs.map(({ name }) => 
 }
 
 /** The sizes of the arrays on the stack. */
-function sizesOf({ inputs, outputs, scales, trend, sums }: Description): string {
+function sizesOf({ inputs, outputs, scales, featureCount, trend, sums }: Description): string {
   const most = (sizes: number[]): number => sizes.reduce((a, b) => Math.max(a, b), 1);
   const targets: Piece[] = [...trend, ...sums.flatMap(({ pieces }) => pieces)];
   return `enum ${braced([
     `INPUTS = ${inputs.length}`,
     `OUTPUTS = ${outputs.length}`,
     `MODELLED = ${scales.length}`,
+    `FEATURES = ${featureCount}`,
+    `MOST_AXES = ${most([inputs.length, ...sums.map(({ inverseLengths }) => inverseLengths.length)])}`,
     `MOST_FACTORS = ${most(targets.map(({ factors }) => factors.length))}`,
     `MOST_PIECES = ${most(sums.map(({ pieces }) => pieces.length))}`,
     `MOST_LEVELS = ${most(sums.map(({ kind, centres }) => (kind === "grid" ? centres.length : 0)))}`,
@@ -68,7 +70,7 @@ function factorFunction(factors: readonly Symbolic[]): string {
     ];
     return `    case ${index}: {\n${lines.map((line) => `        ${line}\n`).join("")}    }\n`;
   });
-  return `/* The terms of the trends, and of the scaling between levels. */
+  return `/* Known functions: the terms of trends and of the scaling between levels, warps, amplitudes and gates. */
 static void factor(int index, const double *u, double *jet)
 {
     switch (index) {
@@ -110,6 +112,8 @@ function dataOf(model: Description): string {
       sum.lanes,
       table("Piece", "pieces", braced(pieces, true)),
       pieces.length,
+      sum.inverseLengths.length,
+      sum.features ? table("int", "features", braced(sum.features.map(String))) : "NULL",
     ];
     return `{${fields.join(", ")}}`;
   });

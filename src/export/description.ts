@@ -6,8 +6,9 @@ import type { InputScale, Interval, Scale } from "../table/scaling.js";
 // A model's mean as plain data, which each writer prints. With u the inputs in the model's units,
 // a modelled output is a sum of pieces, and a piece is a product of known factors of u times either
 // a number or a weighted sum of kernels. Levels, coupling and averages all multiply out into these.
+// A kernel over a map of the inputs measures distance in features, which are sums of pieces too.
 
-/** Where a number or a sum goes: times these factors, into this modelled output. */
+/** Where a number or a sum goes: times these factors, into this modelled output or feature. Features are numbered after the outputs. */
 export interface Target {
   readonly output: number;
   readonly factors: readonly number[];
@@ -37,6 +38,8 @@ export interface Sum {
   readonly kind: "radial" | "sites" | "product" | "grid";
   /** Its shapes are the three that a mean and its derivatives need, times the variance. */
   readonly kernel: Pick<Kernel, "rate" | "root" | "power"> & { readonly shapes: readonly Shape[] };
+  /** What it takes in place of the inputs. They depend only on the trend and on earlier sums. */
+  readonly features?: readonly number[];
   readonly inverseLengths: Float64Array;
   /** The centres, one after another, or each input's levels in turn. */
   readonly centres: Float64Array;
@@ -54,6 +57,7 @@ export interface Description {
   readonly scales: readonly Scale[];
   /** Output j is offsets[j] + Σₖ loadings[j · modelled + k] · scaled modelled output k. */
   readonly mixing?: { readonly offsets: Float64Array; readonly loadings: Float64Array };
+  readonly featureCount: number;
   readonly factors: readonly Symbolic[];
   /** Never empty. */
   readonly trend: readonly Piece[];

@@ -4,7 +4,7 @@ import { type Assembly, groupOf, servingLevel } from "../model/assemble.js";
 import { INFERENCE_METHODS, methodsWith } from "../model/methods.js";
 import { assemblyOf } from "../model/model.js";
 import type { Model } from "../model/model-types.js";
-import { linksOf } from "../model/structure.js";
+import { supportsOf } from "../model/structure.js";
 import { expecting, invalidOption, readOptions } from "../options.js";
 import { writeC } from "./c.js";
 import type { Description } from "./description.js";
@@ -29,17 +29,23 @@ const OPTIONS = z.strictObject({
 const MOST_NUMBERS = 10_000_000;
 
 /** Refuses an output whose method, or that of a level which it builds on, cannot be exported. */
-function checkMethod(model: Assembly, level: number, output: number): void {
+function checkMethod(
+  model: Assembly,
+  level: number,
+  output: number,
+  seen = new Set<object>(),
+): void {
   const { record } = groupOf(model.levels[level], output);
+  if (seen.has(record)) return;
+  seen.add(record);
   if (!INFERENCE_METHODS[record.method].exports) {
     const where = model.levels.length > 1 ? ` at level ${level}` : "";
-    const isNamed = [model.record.options.method].flat().includes(record.method);
     const methods = model.levels.map((_, k) => (k === level ? "vfe" : "auto"));
     throw invalidOption(
-      `"${model.record.outputs[output]}" is modelled${where} by the method ${record.method}${isNamed ? "" : ", which auto chose"}, and that cannot be exported. Fit again with the method exact, or vfe for more than a few thousand rows, as in "--method ${level > 0 ? methods : "vfe"}". These can be exported: ${methodsWith("exports").join(", ")}.`,
+      `"${model.record.outputs[output]}" is modelled${where} by the method ${record.method}, and that cannot be exported. Fit again with the method exact, or vfe for more than a few thousand rows, as in "--method ${level > 0 ? methods : "vfe"}". These can be exported: ${methodsWith("exports").join(", ")}.`,
     );
   }
-  for (const link of linksOf(record, output)) checkMethod(model, link.level, output);
+  for (const below of supportsOf(record)) checkMethod(model, below.level, below.output, seen);
 }
 
 function checkSize({ sums, mixing }: Description): void {

@@ -125,7 +125,7 @@ def _block(x, slopes):
     logs = np.array(_LOG_INPUTS)[:, None]
     u = (np.where(logs, np.log(x), x) - offset) / scale
     factors = [factor(u) for factor in _FACTORS]
-    jets = np.zeros((len(_MODELLED_SCALES), 1 + len(u) * slopes, u.shape[1]))
+    jets = np.zeros((len(_MODELLED_SCALES) + _FEATURE_COUNT, 1 + len(u) * slopes, u.shape[1]))
 
     def add(piece, jet):
         jet = piece.coefficient * jet
@@ -143,10 +143,14 @@ def _block(x, slopes):
     for piece in _TREND:
         add(piece, one)
     for own in _SUMS:
-        for piece, jet in zip(own.pieces, own.evaluate(own, u, slopes)):
+        features = jets[own.features] if own.features else None
+        at = u if features is None else features[:, 0]
+        for piece, jet in zip(own.pieces, own.evaluate(own, at, slopes)):
+            if slopes and features is not None:
+                jet = np.vstack([jet[:1], np.einsum("kp,kap->ap", jet[1:], features[:, 1:])])
             add(piece, jet)
 
-    jets *= _MODELLED_SCALES[:, 1, None, None]
+    jets = jets[: len(_MODELLED_SCALES)] * _MODELLED_SCALES[:, 1, None, None]
     jets[:, 0] += _MODELLED_SCALES[:, 0, None]
     if _LOADINGS is not None:
         jets = np.tensordot(_LOADINGS, jets, 1)
@@ -160,10 +164,13 @@ def _block(x, slopes):
 
 
 # A modelled output is a sum of pieces. A piece is a coefficient, times some factors, times any
-# weighted sum of kernels. Kernels take z = (u - centre) / length.
+# weighted sum of kernels. Kernels take z = (u - centre) / length. Some take features in place of u,
+# which are sums of pieces too, and are numbered after the outputs.
 _Kernel = namedtuple("_Kernel", "rate root power shapes")
 _Piece = namedtuple("_Piece", "output factors coefficient weights", defaults=[None])
-_Sum = namedtuple("_Sum", "evaluate kernel inverse_lengths centres layout lanes pieces")
+_Sum = namedtuple(
+    "_Sum", "evaluate kernel inverse_lengths centres layout lanes pieces features", defaults=[None]
+)
 
 
 def _shapes(kernel, squared, count):

@@ -125,10 +125,11 @@ function dataOf(model: Description): string {
       `_${sum.kind}`,
       tables.name("_KERNEL_", kernel, (name) => `${name} = ${kernel}`),
       table("_INVERSE_LENGTHS_", sum.inverseLengths),
-      table("_CENTRES_", sum.centres, isGrid ? undefined : inputs.length),
+      table("_CENTRES_", sum.centres, isGrid ? undefined : sum.inverseLengths.length),
       sum.layout.length > 0 ? table("_LAYOUT_", sum.layout, isGrid ? undefined : 2) : "None",
       sum.lanes,
       listed("[]", pieces, true),
+      ...(sum.features ? [`[${sum.features.join(", ")}]`] : []),
     ];
     return `_Sum(${fields.join(", ")})`;
   });
@@ -137,7 +138,7 @@ function dataOf(model: Description): string {
     : ["None", "None"];
   const widest = model.sums.reduce(
     (most, sum) => Math.max(most, widthOf(sum)),
-    (outputs.length + model.factors.length) * (1 + inputs.length),
+    (outputs.length + model.featureCount + model.factors.length) * (1 + inputs.length),
   );
   const logInputs = inputs.map(({ log }) => (log ? "True" : "False"));
   const logOutputs = outputs.flatMap(({ log }, j) => (log ? String(j) : []));
@@ -155,6 +156,7 @@ _INPUT_SCALES = ${scales(inputs)}
 _MODELLED_SCALES = ${scales(model.scales)}
 # How principal components make the outputs.
 _LOADINGS, _OFFSETS = ${loadings}, ${offsets}
+_FEATURE_COUNT = ${model.featureCount}
 _FACTORS = ${listed("[]", factors)}
 _TREND = ${listed("[]", trend, true)}
 _SUMS = ${listed("[]", sums, true)}`;

@@ -2,7 +2,6 @@ import { WithDerivatives } from "../gek/derivatives.js";
 import type { Covariance, KernelSum } from "../gp/covariance.js";
 import type { Sites } from "../gp/sites.js";
 import { addScaled, concat, range, takeRows } from "../linalg/index.js";
-import { Coupled } from "../mvgp/coupled.js";
 import { sizesOf } from "../sparse/grid/grid.js";
 import type { CellSum } from "../sparse/grid/posterior.js";
 import { ProductCovariance } from "../sparse/grid/product-covariance.js";
@@ -44,7 +43,7 @@ export class Sums {
   #piecesOf(
     covariance: Covariance,
     where: object,
-    describe: () => Pick<Sum, "kind" | "centres" | "layout" | "lanes">,
+    describe: () => Pick<Sum, "kind" | "centres" | "layout" | "lanes" | "features">,
   ): KernelPiece[] {
     const own = entryOf(this.#known, covariance, () => new Map<object, Growing>());
     return entryOf(own, where, () => {
@@ -54,21 +53,26 @@ export class Sums {
     }).pieces;
   }
 
-  /** Adds `multiple` times what a term gives for the target's output. */
-  addKernels(target: Target, multiple: number, term: KernelSum): void {
-    const add = (kind: Sum["kind"], lanes: number, share: number, own: KernelSum): void => {
-      const describe = () => ({ kind, lanes, ...placed(kind, own.sites) });
-      const piece = { ...target, coefficient: multiple * share, weights: own.weights };
-      this.#piecesOf(own.covariance, own.sites, describe).push(piece);
-    };
-    const { covariance, sites, weights } = term;
-    if (covariance instanceof Coupled) {
-      for (const [share, own] of covariance.sumsFor(target.output, sites, weights))
-        add("sites", covariance.smoothed ? 4 : 2, share, own);
-    } else if (covariance instanceof ProductCovariance)
-      add("product", 1, covariance.variance, term);
-    else if (sites.hasDerivatives) add("sites", 4, 1, term);
-    else add("radial", 2, 1, term);
+  /** Adds `multiple` times a sum of one stationary kernel. Coupled outputs add theirs up in so many `lanes`. */
+  addKernels(
+    target: Target,
+    multiple: number,
+    { covariance, sites, weights }: KernelSum,
+    { features, lanes }: Partial<Pick<Sum, "features" | "lanes">>,
+  ): void {
+    const isProduct = covariance instanceof ProductCovariance;
+    const kind = isProduct ? "product" : lanes || sites.hasDerivatives ? "sites" : "radial";
+    const pieces = this.#piecesOf(covariance, sites, () => ({
+      kind,
+      features,
+      lanes: lanes ?? { product: 1, sites: 4, radial: 2 }[kind],
+      ...placed(kind, sites),
+    }));
+    pieces.push({
+      ...target,
+      coefficient: multiple * (isProduct ? covariance.variance : 1),
+      weights,
+    });
   }
 
   /** A grid's weights are many, so those of one target are merged. */
@@ -79,7 +83,9 @@ export class Sums {
       layout: sizesOf(grid.levels),
       lanes: 1,
     }));
-    const like = pieces.find(({ factors }) => factors === target.factors);
+    const like = pieces.find(
+      ({ output, factors }) => output === target.output && factors === target.factors,
+    );
     if (like?.coefficient) addScaled(like.weights, multiple / like.coefficient, weights);
     else pieces.push({ ...target, coefficient: multiple, weights: weights.slice() });
   }

@@ -7,16 +7,17 @@ import type { Model } from "../model/model-types.js";
 import { invalidOption } from "../options.js";
 import type { InnerSettings } from "../selection/task.js";
 import { type Columns, openColumns } from "../table/columns.js";
-import { readLevels } from "../table/read-runs.js";
+import { readLevels, type Wanted } from "../table/read-runs.js";
 import { hull, inputScale } from "../table/scaling.js";
 import type { TableInput } from "../table/table.js";
 import { VERSION } from "../version.generated.js";
 import { requestComponents } from "./components/request.js";
+import { type Reading, withLogScales } from "./log-scales.js";
 import { type FitOptions, readFitOptions, type Settings } from "./options.js";
 import { ProgressMeter } from "./progress.js";
 import { withGroups } from "./reading/groups.js";
 import { checkSize } from "./reading/limits.js";
-import { rivalNames, wantedColumns } from "./reading/names.js";
+import { rivalNames, wantedColumns, withLogs } from "./reading/names.js";
 import { addNeighbours } from "./reading/neighbours.js";
 import { outlierWarnings, reliabilityWarnings } from "./reliability.js";
 import { type TableStream, takeStream } from "./stream/source.js";
@@ -62,20 +63,18 @@ export async function fitWith<const Input extends string, const Output extends s
     stream && (await sampleStream(stream.source, stream.others.length + 1, given, meter));
   const settings = sampled?.settings ?? given;
   const columns = openLevels(sampled ? [sampled.table, ...stream.others] : (tables as TableInput));
-  const wanted = wantedColumns(columns, settings);
-  const { inputs, outputs } = wanted;
+  const named = wantedColumns(columns, settings);
+  const { inputs, outputs } = named;
   checkFixed(settings, inputs);
   const request = requestComponents(settings, outputs.length);
-  const runs = withGroups(readLevels(columns, wanted, settings), columns, settings.groups);
-  checkSize(runs, settings);
-  const early = [...slopeWarnings(columns, runs, wanted, settings), ...orderWarnings(runs)];
-  const inputScales = wanted.inputScales.map(({ log }, axis) =>
-    inputScale(hull(runs.map(({ ranges }) => ranges[axis])), log),
+  const plain = readTables(columns, named, settings);
+  checkSize(plain.runs, settings);
+  for (const terms of [plain.frame.trend, plain.frame.rho])
+    await compileTerms(terms, inputs, plain.frame.inputScales, onAmbiguity);
+  const { frame, runs } = await withLogScales(plain, settings, (logged) =>
+    readTables(columns, withLogs(named, new Set(logged)), settings),
   );
-  const trend = settings.trend === "auto" ? "constant" : settings.trend;
-  const frame = { ...wanted, inputScales, trend, rho: settings.rho };
-  for (const terms of [trend, frame.rho])
-    await compileTerms(terms, inputs, inputScales, onAmbiguity);
+  const early = [...slopeWarnings(columns, runs, frame, settings), ...orderWarnings(runs)];
   const top = await addNeighbours(runs[runs.length - 1], frame, settings);
   early.push(...failedRunWarnings(runs[runs.length - 1], top));
 
@@ -108,6 +107,15 @@ export async function fitWith<const Input extends string, const Output extends s
     ...reliabilityWarnings(model),
   ];
   return createModel({ ...model, record: { ...fitted, warnings: all } });
+}
+
+function readTables(columns: readonly Columns[], wanted: Wanted, settings: Settings): Reading {
+  const runs = withGroups(readLevels(columns, wanted, settings), columns, settings.groups);
+  const inputScales = wanted.inputScales.map(({ log }, axis) =>
+    inputScale(hull(runs.map(({ ranges }) => ranges[axis])), log),
+  );
+  const trend = settings.trend === "auto" ? "constant" : settings.trend;
+  return { frame: { ...wanted, inputScales, trend, rho: settings.rho ?? "constant" }, runs };
 }
 
 /** An array is one table if it holds rows, whose cells are single values, and levels otherwise. */

@@ -78,9 +78,13 @@ export interface FitOptions<Input extends string = string, Output extends string
   readonly rank?: number;
   /** Models the outputs through so many principal components. Unless given, over 12 redundant outputs are. */
   readonly components?: "auto" | number;
+  /** How a level builds on the one below. A named link is used whatever the evidence. */
+  readonly link?: "auto" | "linear" | "nonlinear" | "none";
+  /** `stationary` keeps to one kernel over the plain inputs, as naming a `kernel` does. */
+  readonly shape?: "auto" | "stationary";
   /** The form of the factor on the level below. */
   readonly rho?: "constant" | "linear" | readonly string[];
-  /** Inputs and outputs, or `*` patterns, to model on a log scale. Results come back in the user's units. */
+  /** Inputs and outputs, or `*` patterns, to model on a log scale. Unless given, they are found among those that span decades. Results come back in the user's units. */
   readonly log?: readonly string[];
   /** Columns whose equal values mark rows that belong together, such as a run's number. Unless given, sweeps are found in the inputs. */
   readonly groups?: readonly string[];
@@ -160,7 +164,9 @@ const FIT_OPTIONS = z.strictObject({
   rho: expecting(
     "constant, linear or a list of formulas",
     z.union([z.enum(["constant", "linear"]), strings]),
-  ).default("constant"),
+  ).optional(),
+  link: oneOf(["auto", "linear", "nonlinear", "none"]).default("auto"),
+  shape: oneOf(["auto", "stationary"]).default("auto"),
   log: expecting("a list of column names", z.array(z.string().min(1))).optional(),
   groups: expecting("a list of column names", strings).optional(),
   outliers: oneOf(["auto", "keep"]).default("auto"),

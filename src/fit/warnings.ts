@@ -3,6 +3,7 @@ import { servingLevel } from "../model/assemble.js";
 import { INFERENCE_METHODS } from "../model/methods.js";
 import { short } from "../model/ranges.js";
 import type { GroupRecord, ModelRecord } from "../model/record.js";
+import { variantsOf } from "../model/structure.js";
 import type { Columns } from "../table/columns.js";
 import { counted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
@@ -78,11 +79,11 @@ export function failedRunWarnings(before: Runs, after: Runs): string[] {
 const LITTLE_WEIGHT = 0.25;
 
 /** The share of a group's average in which an output builds on a lower level. */
-function linkWeight({ plans, alternatives = [], members }: GroupRecord, output: number): number {
-  const isLinked = [plans, ...alternatives].map((own) =>
-    own.some((plan) => plan.output === output && plan.link),
+function linkWeight(group: GroupRecord, output: number): number {
+  const isLinked = variantsOf(group).map(({ plans }) =>
+    plans.some((plan) => plan.output === output && plan.link),
   );
-  return sum(members.map(({ structure = 0, weight }) => (isLinked[structure] ? weight : 0)));
+  return sum(group.members.map(({ structure = 0, weight }) => (isLinked[structure] ? weight : 0)));
 }
 
 /** What a user should know about a fit that went through. */
@@ -149,6 +150,7 @@ export function fitWarnings(record: Omit<ModelRecord, "warnings">, settings: Set
       group.plans.filter(
         ({ output }) =>
           index > 0 &&
+          settings.link === "auto" &&
           servingLevel(record, index - 1, output) < index &&
           linkWeight(group, output) < LITTLE_WEIGHT,
       ),

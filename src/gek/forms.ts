@@ -121,7 +121,7 @@ export function speaksForItself(plain: Fitted, direct: Fitted): boolean {
   if (runCount(direct.data) >= ROWS_TO_JUDGE * (direct.inputs.length + 1)) return true;
   const { sites, values } = direct.data;
   const predicted = new ExactPosterior(bestPrior(plain), plain.data).meanAt(sites);
-  const noise = noiseVariances(direct.data, bestPrior(direct).noise);
+  const noise = noiseVariances(direct.data, bestPrior(direct));
   const own = sitesWhere(sites, (i) => sites.derivative[i] !== VALUE);
   return mean(Float64Array.from(own, (i) => (values[i] - predicted[i]) ** 2 / noise[i])) < FORESEEN;
 }

@@ -14,7 +14,7 @@ import { startOf } from "../training/starts.js";
  */
 export function* tiedStart(problem: Problem, kernel: KernelName): Work<Float64Array> {
   const [space, width, { slopes }] = [problem.space(kernel), widths(problem), problem];
-  const floor = 0.01 * Math.max(...slopes.map(({ size }) => size));
+  const floor = 0.01 * Math.max(0, ...slopes.map(({ size }) => size));
   const logSizes = new Map(
     slopes.map(({ axis, size }) => [axis, Math.log(Math.hypot(size, floor) * (width[axis] || 1))]),
   );

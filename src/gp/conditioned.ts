@@ -89,6 +89,7 @@ export class Conditioned implements Process, Covariance {
   readonly covariance: Covariance = this;
   readonly coefficients: readonly number[];
   readonly noise: Float64Array;
+  readonly extraNoise: Prior["extraNoise"];
   readonly prior: Prior;
   readonly solution: Solution;
   readonly #kept = new WeakMap<Sites, Factors>();
@@ -98,6 +99,7 @@ export class Conditioned implements Process, Covariance {
     this.prior = prior;
     this.solution = solution;
     this.noise = prior.noise;
+    this.extraNoise = prior.extraNoise;
     this.coefficients = prior.basis.coefficients(solution.mean.linear);
   }
 

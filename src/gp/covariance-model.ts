@@ -28,6 +28,18 @@ export interface SearchRange {
   readonly start: number;
   /** Where the prior is left out, values below this are still penalised, with its curvature. */
   readonly softFloor?: number;
+  /** Whether the prior holds however many rows there are. */
+  readonly isFirm?: boolean;
+}
+
+/** A number that is not trained. */
+export function fixedAt(value: number): SearchRange {
+  return { lower: value, upper: value, mean: value, sd: 1, start: value };
+}
+
+/** A number with a normal prior that always holds. */
+export function normalRange(mean: number, sd: number): SearchRange {
+  return { lower: mean - 8 * sd, upper: mean + 8 * sd, mean, sd, start: mean, isFirm: true };
 }
 
 export interface Parameter {
@@ -43,8 +55,8 @@ export interface Parameter {
   readonly process?: number;
   /** For a length: its usual size, over that of a Gaussian kernel which describes the same function. */
   readonly factor?: number;
-  /** Replaces the prior that its role gives. It is told how many inputs vary. */
-  prior?(inputs: number): SearchRange;
+  /** Replaces the prior that its role gives. It is told how many inputs vary, and how many values the data have of each. */
+  prior?(inputs: number, values: readonly number[]): SearchRange;
 }
 
 /** A family of covariances: its parameters, and the covariance for each list of their values. */
@@ -73,6 +85,12 @@ export function counterpart(parameters: readonly Parameter[], other: Parameter):
   return parameters.findIndex(
     ({ role, input, name }) => role === other.role && input === other.input && name === other.name,
   );
+}
+
+/** Where the very same parameter stands in another model of the same outputs; −1 if nowhere. */
+export function placeOf(parameters: readonly Parameter[], other: Parameter): number {
+  const keys = ["role", "input", "name", "latent", "position", "process"] as const;
+  return parameters.findIndex((own) => keys.every((key) => own[key] === other[key]));
 }
 
 /** The length scale along each input. Of several kernels, the first speaks for all. */

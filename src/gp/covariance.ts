@@ -15,6 +15,8 @@ export interface Covariance {
   expand(sites: Sites, weights: Float64Array): Expansion;
   /** For a covariance whose `expand` is put off, so that like terms merge first: that function in simpler terms. */
   unfold?(sites: Sites, weights: Float64Array): Expansion;
+  /** For export, where the function that `expand` gives is quicker to work out as it stands: one output of it in simple terms. */
+  spellOut?(sites: Sites, weights: Float64Array, output: number): Expansion;
   /** K(a, b) · weights, where that can be had for less than the block. */
   times?(a: Sites, b: Sites, weights: Float64Array): Float64Array;
 }
@@ -27,7 +29,11 @@ export interface KernelSum {
 }
 
 /** A function that is worked out for a block of sites at once, derivatives included. */
-export type BlockFunction = (sites: Sites) => Float64Array;
+export interface BlockFunction {
+  (sites: Sites): Float64Array;
+  /** For export: what it gives for an output, as some output of an expansion in simple terms. */
+  spellOut?(output: number): { readonly output: number; readonly inner: Expansion };
+}
 
 /**
  * A function of sites, written as sums of kernels, known fields, and fields times other

@@ -34,6 +34,7 @@ import type { Evaluation, HeldOut, Posterior, Prior, Score } from "./inference.j
 import { leaveSetsOut, runSets } from "./leave-out.js";
 import {
   addNoiseGradient,
+  noiseParameterCount,
   noiseVariances,
   type Observations,
   selectObservations,
@@ -48,12 +49,13 @@ interface Factored extends Regression {
 
 /** The factor of all the data's covariance, from that of a posterior on their first sites. */
 function extendFactor(earlier: ExactPosterior, data: Observations): Factorisation | undefined {
-  const [{ covariance, noise }, { anchors, anchorFactor }] = [earlier.prior, earlier.solution];
+  const [{ prior }, { anchors, anchorFactor }] = [earlier, earlier.solution];
+  const { covariance } = prior;
   const added = selectObservations(data, range(anchors.count, data.sites.count));
   return extendCholesky(
     { factor: anchorFactor, jitter: earlier.jitter },
     covariance.between(added.sites, anchors),
-    addDiagonal(covariance.between(added.sites, added.sites, true), noiseVariances(added, noise)),
+    addDiagonal(covariance.between(added.sites, added.sites, true), noiseVariances(added, prior)),
   );
 }
 
@@ -64,7 +66,7 @@ function factorise(
   earlier?: ExactPosterior,
 ): Factored {
   const { sites } = data;
-  const noise = noiseVariances(data, prior.noise);
+  const noise = noiseVariances(data, prior);
   const { factor, jitter } =
     (earlier && extendFactor(earlier, data)) ??
     choleskyWithJitter(
@@ -105,10 +107,10 @@ export function exactGradient(prior: Prior, data: Observations): Evaluation {
     const byDiagonal = twice.map((value) => 0.5 * (1 + jitter) * value);
     addDiagonal(weights, addScaled(byDiagonal.slice(), -1, twice));
 
-    const { covariance, noise } = prior;
-    const gradient = new Float64Array(covariance.parameterCount + noise.length);
+    const { covariance } = prior;
+    const gradient = new Float64Array(covariance.parameterCount + noiseParameterCount(prior));
     covariance.addGradient(data.sites, data.sites, weights, { parameters: gradient }, true);
-    addNoiseGradient(data, noise, byDiagonal, gradient.subarray(covariance.parameterCount));
+    addNoiseGradient(data, prior, byDiagonal, gradient.subarray(covariance.parameterCount));
     return { value: evidence, gradient };
   });
 }

@@ -1,15 +1,13 @@
 import type { Matrix } from "../linalg/index.js";
 import type { Basis } from "./basis.js";
 import type { Process, TrainableCovariance } from "./covariance.js";
-import type { Observations } from "./observations.js";
+import type { Noise, Observations } from "./observations.js";
 import type { Sites } from "./sites.js";
 
 /** A model before data: linear terms, plus a zero-mean process, plus noise. */
-export interface Prior {
+export interface Prior extends Noise {
   readonly basis: Basis;
   readonly covariance: TrainableCovariance;
-  /** The variance of each class of noise. */
-  readonly noise: Float64Array;
 }
 
 /** A number to maximise, with its gradient. */
@@ -28,12 +26,9 @@ export interface HeldOut {
 }
 
 /** A prior conditioned on data. */
-export interface Posterior extends Process {
+export interface Posterior extends Process, Noise {
   /** The posterior mean of each linear term's coefficient. */
   readonly coefficients: readonly number[];
-  readonly noise: Float64Array;
-  /** Where the values' noise varies: how far its variance is above `noise`, or at a derivative site its slope. */
-  extraNoise?(sites: Sites): Float64Array;
   /** The lower triangle of a joint prediction's covariance, as scratch, where that is not `covariance`'s. */
   joint?(sites: Sites): Matrix;
   /** In closed form, for whole runs that were among the training data. */

@@ -28,6 +28,7 @@ export class Mixture implements Posterior, Covariance {
   /** Empty if the members have different linear terms. */
   readonly coefficients: readonly number[];
   readonly noise: Float64Array;
+  readonly extraNoise: Posterior["extraNoise"];
   readonly members: readonly ExactPosterior[];
   readonly #weights: readonly number[];
   /** The members that are draws from each one posterior over hyperparameters. */
@@ -56,6 +57,11 @@ export class Mixture implements Posterior, Covariance {
       ? [...this.#average(members.map((member) => member.coefficients))]
       : [];
     this.noise = this.#average(members.map((member) => member.noise));
+    if (members.some((member) => member.extraNoise))
+      this.extraNoise = (sites) =>
+        this.#average(
+          members.map((member) => member.extraNoise?.(sites) ?? new Float64Array(sites.count)),
+        );
   }
 
   #average(parts: readonly ArrayLike<number>[]): Float64Array {

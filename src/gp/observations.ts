@@ -1,4 +1,5 @@
 import {
+  addScaled,
   concat,
   type Matrix,
   matrix,
@@ -6,9 +7,9 @@ import {
   range,
   take,
   takeRows,
-  vector,
 } from "../linalg/index.js";
-import { makeSites, remembered, type Sites, selectSites } from "./sites.js";
+import type { Envelope } from "./envelope.js";
+import { makeSites, remembered, type Sites, selectSites, VALUE } from "./sites.js";
 
 /**
  * Measured numbers at sites. The noise variance of site i is
@@ -95,23 +96,47 @@ export function sampleObservations(data: Observations, size: number, random: Ran
   return chosen.length === runCount(data) ? data : selectRuns(data, chosen);
 }
 
-/** Each site's noise variance. */
-export function noiseVariances(data: Observations, noise: Float64Array): Float64Array {
-  return vector(
-    data.sites.count,
-    (i) => data.knownNoise[i] + data.noiseScale[i] * noise[data.noiseClass[i]],
+/** What a model says of the noise that is not known. */
+export interface Noise {
+  /** The variance of each class. */
+  readonly noise: Float64Array;
+  /** Where the values' noise varies: how far its variance is above its class's, or at a derivative site its slope. */
+  extraNoise?(sites: Sites): Float64Array;
+  /** In a prior, the factor by which it varies. Its parameters follow the classes'. */
+  readonly envelope?: Envelope;
+}
+
+function fittedNoise({ sites, noiseScale, noiseClass }: Observations, model: Noise): Float64Array {
+  const [{ noise }, extra] = [model, model.extraNoise?.(sites)];
+  return noiseScale.map(
+    (scale, i) =>
+      scale * (noise[noiseClass[i]] + (extra && sites.derivative[i] === VALUE ? extra[i] : 0)),
   );
 }
 
-/** Turns a gradient by each site's noise variance into one by the log of each class's, and adds it. */
+/** Each site's noise variance. */
+export function noiseVariances(data: Observations, model: Noise): Float64Array {
+  return addScaled(fittedNoise(data, model), 1, data.knownNoise);
+}
+
+export function noiseParameterCount({ noise, envelope }: Noise): number {
+  return noise.length + (envelope?.parameters.length ?? 0);
+}
+
+/** Turns a gradient by each site's noise variance into one by the log of each class's and by any envelope, and adds it. */
 export function addNoiseGradient(
   data: Observations,
-  noise: Float64Array,
+  model: Noise,
   bySite: Float64Array,
   into: Float64Array,
 ): void {
-  for (const [i, kind] of data.noiseClass.entries())
-    into[kind] += bySite[i] * data.noiseScale[i] * noise[kind];
+  const [{ sites }, own] = [data, fittedNoise(data, model)];
+  const byPoint = new Float64Array(sites.points.rows);
+  for (const [i, kind] of data.noiseClass.entries()) {
+    into[kind] += bySite[i] * own[i];
+    if (sites.derivative[i] === VALUE) byPoint[sites.point[i]] += bySite[i] * own[i];
+  }
+  model.envelope?.addGradient(sites.points, byPoint, into.subarray(model.noise.length));
 }
 
 /** The first point of each run, which is its row's own. */

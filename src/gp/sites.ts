@@ -27,6 +27,9 @@ export interface Pairs {
   readonly right: Int32Array;
 }
 
+/** The matrices that sites own. They never change, so other sites may share them, and what is remembered of them. */
+const OF_SITES = new WeakSet<Matrix>();
+
 /** Sites at rows `rows[i]` of `points`. Rows that no site uses are dropped. */
 export function makeSites(
   points: Matrix,
@@ -49,9 +52,12 @@ export function makeSites(
     hasDerivatives ||= derivative[i] !== VALUE;
   }
   first[size] = count;
+  const isWhole = size === points.rows && used.subarray(0, size).every((own, p) => own === p);
+  const kept = isWhole && OF_SITES.has(points) ? points : takeRows(points, used.subarray(0, size));
+  OF_SITES.add(kept);
   return {
     count,
-    points: takeRows(points, used.subarray(0, size)),
+    points: kept,
     point,
     output: integers(output),
     derivative: integers(derivative),
@@ -78,6 +84,16 @@ export function gridSites(
     derivative[i] = derivatives[i % derivatives.length];
   }
   return makeSites(points, rows, output, derivative);
+}
+
+/** One output's `derivatives` at every one of some sites' points, which they go on sharing. */
+export function sitesAt(points: Matrix, output: number, derivatives: readonly number[]): Sites {
+  return { ...gridSites(points, [output], derivatives), points };
+}
+
+/** The same sites, all of one output. */
+export function asOutput(sites: Sites, output: number): Sites {
+  return { ...sites, output: sites.output.map(() => output) };
 }
 
 /** The value, then the derivative along each input. */

@@ -36,6 +36,10 @@ export class SumCovariance implements TrainableCovariance {
     return result;
   }
 
+  get terms(): readonly Covariance[] {
+    return this.#terms;
+  }
+
   expand(sites: Sites, weights: Float64Array): Expansion {
     return combine(this.#terms.map((term) => term.expand(sites, weights)));
   }

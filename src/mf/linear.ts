@@ -14,7 +14,7 @@ export const LINEAR_LINK: LinkKind = {
   propose({ output, lower, rho, level, dataset, lowerScale, trend, hasFreeMean }) {
     const { pilot, data, table } = dataset;
     const rows = rowValues(pilot, output);
-    const lowerSpread = standardDeviation(take(evaluate(lower.mean, pilot.sites), rows));
+    const lowerSpread = standardDeviation(take(evaluate(lower(output).mean, pilot.sites), rows));
     // What ρ is in the model's units if it is 1 in the user's, and if it matches the two spreads.
     const unit = lowerScale.scale / table.scales[output].scale;
     const ratio = rows.length > 2 && lowerSpread > 1e-3 ? 1 / lowerSpread : unit;
@@ -37,7 +37,10 @@ export const LINEAR_LINK: LinkKind = {
   },
 
   prior(link, { output, lower, rho }) {
-    const mean = combine([lower.mean, fieldExpansion({ output, field: ONE })], [1, link.shift]);
+    const mean = combine(
+      [lower(output).mean, fieldExpansion({ output, field: ONE })],
+      [1, link.shift],
+    );
     const carried = link.rho.map((term) => ({
       factor: termField(output, rho, term),
       weight: term.estimate,

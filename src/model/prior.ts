@@ -1,25 +1,31 @@
 import { biasModel } from "../gek/bias.js";
 import { withDerivatives } from "../gek/differentiable.js";
 import { Basis, type LinearTerm } from "../gp/basis.js";
-import type { TrainableCovariance } from "../gp/covariance.js";
+import type { Covariance, TrainableCovariance } from "../gp/covariance.js";
 import type { CovarianceModel, KernelModel, Parameter } from "../gp/covariance-model.js";
-import type { Posterior } from "../gp/inference.js";
+import { Envelope } from "../gp/envelope.js";
+import type { Posterior, Prior } from "../gp/inference.js";
 import type { KernelName } from "../gp/kernels.js";
+import { bySegment, type NamedInput, shapedModel } from "../gp/shape.js";
+import { VALUE } from "../gp/sites.js";
 import { KERNEL_MODELS } from "../gp/stationary.js";
 import { SumCovariance, sumOf } from "../gp/sum.js";
 import type { Term } from "../gp/terms.js";
 import { trendTerms } from "../gp/terms.js";
+import { varyingNoise } from "../gp/varying-noise.js";
 import { range } from "../linalg/index.js";
 import type { Carried } from "../mf/inherited.js";
 import { Inherited } from "../mf/inherited.js";
 import { LINEAR_LINK } from "../mf/linear.js";
 import type { Link, LinkKind } from "../mf/link.js";
+import { NONLINEAR_LINK } from "../mf/nonlinear.js";
 import { exactAlgebra, isSeparable } from "../mvgp/algebra.js";
 import { coupledModel } from "../mvgp/coupled.js";
 import { latentOutputs } from "../mvgp/layout.js";
+import { noiseClassOf } from "../training/observe.js";
 import type { PriorFamily } from "../training/problem.js";
 import type { Setting } from "../training/saved.js";
-import type { Structure } from "./structure.js";
+import { type Structure, variantsOf } from "./structure.js";
 
 /** The kinds of kernel and of link, by the names that a record gives them. */
 export interface Catalogue {
@@ -27,7 +33,10 @@ export interface Catalogue {
   readonly links: Readonly<Record<NonNullable<Link["kind"]>, LinkKind>>;
 }
 
-export const CATALOGUE: Catalogue = { kernels: KERNEL_MODELS, links: { linear: LINEAR_LINK } };
+export const CATALOGUE: Catalogue = {
+  kernels: KERNEL_MODELS,
+  links: { linear: LINEAR_LINK, nonlinear: NONLINEAR_LINK },
+};
 
 /** What an output group's prior is built on. */
 export interface Foundation {
@@ -47,8 +56,11 @@ export interface GroupPriors extends PriorFamily {
 
 /** The priors of a structure and of its alternatives. */
 export function priorFamily(structure: Structure, foundation: Foundation): GroupPriors {
-  const all = [structure.plans, ...(structure.alternatives ?? [])];
-  return unitedFamily(all.map((plans) => singleFamily({ ...structure, plans }, foundation)));
+  return unitedFamily(
+    variantsOf(structure).map(({ plans, shape }) =>
+      singleFamily({ ...structure, plans, shape }, foundation),
+    ),
+  );
 }
 
 /** One family, in which a setting's `structure` says whose prior it takes. */
@@ -62,47 +74,78 @@ export function unitedFamily(families: readonly GroupPriors[]): GroupPriors {
   };
 }
 
-/** Composes one structure's trends, links and covariance model. */
-function singleFamily(structure: Structure, foundation: Foundation): GroupPriors {
-  const { plans, coupling } = structure;
-  const { catalogue, dimensions } = foundation;
-  const terms: LinearTerm[] = [];
-  const firstTerms: number[] = [];
+/** What a structure's plans put in its prior. */
+interface Planned {
+  readonly basis: Basis;
+  /** Where each output's terms begin. */
+  readonly firstTerms: readonly number[];
+  readonly inherited: readonly Covariance[];
+  /** The lower levels' predictions that its kernel takes as inputs. */
+  readonly known: readonly NamedInput[];
+}
+
+function planned(plans: Structure["plans"], foundation: Foundation): Planned {
+  const [terms, firstTerms, borrowed]: [LinearTerm[], number[], Covariance[]] = [[], [], []];
+  const known = new Map<string, NamedInput>();
   // Outputs that are coupled below share one posterior, and inherit its correlations.
   const sources = new Map<Posterior, Carried[]>();
   for (const { output, trend, tilt, link } of plans) {
     firstTerms.push(terms.length);
     if (link) {
-      const lower = foundation.lower(link.level, output);
-      const own = catalogue.links[link.kind ?? "linear"].prior(link, {
-        output,
-        lower,
-        rho: foundation.rho,
-      });
+      const lower = (own: number): Posterior => foundation.lower(link.level, own);
+      const kind = foundation.catalogue.links[link.kind ?? "linear"];
+      const own = kind.prior(link, { output, lower, rho: foundation.rho });
       terms.push(...own.terms);
-      sources.set(lower, [...(sources.get(lower) ?? []), ...own.carried]);
+      borrowed.push(...(own.borrowed ?? []));
+      for (const input of own.inputs ?? []) known.set(input.name, input);
+      sources.set(lower(output), [...(sources.get(lower(output)) ?? []), ...own.carried]);
     }
     terms.push(...trendTerms(output, foundation.trend, trend));
     if (tilt) terms.push(...trendTerms(output, foundation.linear, tilt.terms, tilt.priorSd));
   }
-  const basis = new Basis(terms);
-  const inherited = Array.from(
-    sources,
-    ([lower, carried]) => new Inherited(lower.covariance, carried),
-  );
+  const carried = Array.from(sources, ([lower, own]) => new Inherited(lower.covariance, own));
+  return {
+    basis: new Basis(terms),
+    firstTerms,
+    inherited: [...carried, ...borrowed],
+    known: [...known.values()],
+  };
+}
+
+/** Composes one structure's trends, links, covariance model and noise. */
+function singleFamily(structure: Structure, foundation: Foundation): GroupPriors {
+  const { plans, coupling, shape = {} } = structure;
+  const { catalogue, dimensions } = foundation;
+  const { basis, firstTerms, inherited, known } = planned(plans, foundation);
   const inherits = inherited.length > 0;
 
   const kernel = (name: KernelName, inputs = dimensions, total = dimensions): CovarianceModel =>
     withDerivatives(catalogue.kernels[name](inputs, total));
+  const shaped = (name: KernelName): CovarianceModel =>
+    shapedModel(shape, (size, other = name) => kernel(other, size, size), dimensions, known);
   const models = new Map<KernelName, CovarianceModel>();
   const modelOf = (name: KernelName): CovarianceModel => {
-    if (!models.has(name)) models.set(name, covarianceModel(structure, name, kernel, dimensions));
+    if (!models.has(name)) models.set(name, covarianceModel(structure, name, shaped, dimensions));
     return models.get(name) as CovarianceModel;
   };
-  const noises = plans.flatMap((_, position): Parameter[] => [
+  const classes = plans.flatMap((_, position): Parameter[] => [
     { role: "noise", position },
     { role: "slopeNoise", position },
   ]);
+  const noises = shape.noise ? [...classes, ...bySegment("noise", dimensions)] : classes;
+  const noiseOf = ({ parameters }: Setting): Omit<Prior, "basis" | "covariance"> => {
+    const values = parameters.subarray(-noises.length);
+    const noise = values.subarray(0, classes.length).map(Math.exp);
+    if (!shape.noise) return { noise };
+    const levelOf = (output: number): number =>
+      noise[
+        noiseClassOf(
+          plans.findIndex((plan) => plan.output === output),
+          VALUE,
+        )
+      ];
+    return { noise, ...varyingNoise(new Envelope(values.subarray(classes.length)), levelOf) };
+  };
   const own = (setting: Setting): TrainableCovariance =>
     modelOf(setting.kernel).at(setting.parameters.subarray(0, -noises.length));
   return {
@@ -117,9 +160,9 @@ function singleFamily(structure: Structure, foundation: Foundation): GroupPriors
     at: (setting) => ({
       basis,
       covariance: inherits ? new SumCovariance([own(setting)], inherited) : own(setting),
-      noise: setting.parameters.subarray(-noises.length).map(Math.exp),
+      ...noiseOf(setting),
     }),
-    algebra: (data) => exactAlgebra(isSeparable(coupling) && !inherits, data),
+    algebra: (data) => exactAlgebra(isSeparable(coupling) && !inherits && !shape.noise, data),
     rhoCoefficients: (coefficients) =>
       firstTerms.map((first, k) =>
         coefficients.slice(first, first + (plans[k].link?.rho.length ?? 0)),

@@ -1,9 +1,10 @@
 import { type Field, weightedField } from "../gp/field.js";
 import { Mixture } from "../gp/mixture.js";
 import type { Term } from "../gp/terms.js";
-import { addScaled } from "../linalg/index.js";
-import { rhoField } from "../mf/link.js";
+import { addScaled, sum } from "../linalg/index.js";
+import { type Link, rhoField } from "../mf/link.js";
 import { type Assembly, groupOf, type Level, type OutputGroup } from "./assemble.js";
+import { variantsOf } from "./structure.js";
 
 /** How an output builds on one lower level. */
 export interface Reliance {
@@ -12,6 +13,8 @@ export interface Reliance {
   readonly weight: number;
   /** ρ(x) in the model's units, averaged over all the members, of which the unlinked ones give 0. */
   readonly rho: Field;
+  /** The link of the heaviest structure that has one to that level. */
+  readonly link: Link;
 }
 
 /** The lower levels that an output builds on, the most relied on first. */
@@ -22,11 +25,11 @@ export function reliancesOf(
 ): Reliance[] {
   const position = outputs.indexOf(output);
   const posteriors = uncalibrated instanceof Mixture ? uncalibrated.members : [uncalibrated];
-  const { members, plans, alternatives = [] } = record;
+  const { members } = record;
   const weights = posteriors.length === members.length ? members : [{ weight: 1, structure: 0 }];
-  return [plans, ...alternatives]
-    .flatMap((own, structure) => {
-      const { link } = own[position];
+  const linked = variantsOf(record)
+    .flatMap(({ plans }, structure) => {
+      const { link } = plans[position];
       if (!link) return [];
       const coefficients = new Float64Array(link.rho.length);
       let weight = 0;
@@ -36,7 +39,21 @@ export function reliancesOf(
         const found = family.rhoCoefficients(posteriors[k].coefficients, structure)[position];
         addScaled(coefficients, member.weight, found);
       }
-      return { lowerLevel: link.level, weight, rho: rhoField(link, rho, [...coefficients]) };
+      return { link, weight, rho: rhoField(link, rho, [...coefficients]) };
+    })
+    .sort((a, b) => b.weight - a.weight);
+  return [...new Set(linked.map(({ link }) => link.level))]
+    .map((lowerLevel) => {
+      const own = linked.filter(({ link }) => link.level === lowerLevel);
+      return {
+        lowerLevel,
+        link: own[0].link,
+        weight: sum(own.map(({ weight }) => weight)),
+        rho: weightedField(
+          own.map((one) => one.rho),
+          own.map(() => 1),
+        ),
+      };
     })
     .sort((a, b) => b.weight - a.weight);
 }

@@ -13,6 +13,7 @@ import { priorMoments } from "./moments.js";
 import { groupNoise } from "./predicting/source.js";
 import type { LevelRecord } from "./record.js";
 import { rhoOf } from "./rho.js";
+import { describeShape } from "./shape-words.js";
 import { type NewPoints, newPoints } from "./validation/new-points.js";
 
 /** How one output's derivatives were used at one level. */
@@ -60,6 +61,10 @@ export interface OutputSummary {
   readonly lowerLevel?: number;
   /** The share of the average that builds on that level. */
   readonly linkWeight?: number;
+  /** The kind of link in the most probable model that has one. */
+  readonly link?: "linear" | "nonlinear";
+  /** How the most probable model departs from one kernel over the plain inputs, in words. Absent if it does not. */
+  readonly shapes?: readonly string[];
 }
 
 /** A number that the rest of its table contradicts, and which was set aside. */
@@ -103,6 +108,8 @@ export interface ComponentsSummary {
 /** What a fit chose and found. */
 export interface Summary<Output extends string = string> {
   readonly components?: ComponentsSummary;
+  /** The inputs and outputs that are modelled on a log scale, asked for or not. Absent if there are none. */
+  readonly log?: readonly string[];
   readonly levels: readonly LevelSummary<Output>[];
   /** The error to expect at new points. A file of format 1 lacks it, and `validate` works it out. */
   readonly newPoints?: NewPoints<Output>;
@@ -130,8 +137,10 @@ export function summarise(model: Assembly): Summary {
       outputs: tableOf(present.map((output, k) => [model.record.outputs[output], outputs[k]])),
     };
   });
-  const { components, outputs } = model.record;
+  const { components, inputs, inputScales, outputs, logOutputs } = model.record;
+  const log = [...inputs.filter((_, axis) => inputScales[axis].log), ...logOutputs];
   return {
+    ...(log.length > 0 && { log }),
     ...(components && {
       components: {
         count: outputs.length - components.separate,
@@ -178,6 +187,7 @@ function summariseOutput(model: Assembly, level: Level, output: number): OutputS
       ),
     }),
     noise: scale * Math.sqrt(groupNoise(group, output, VALUE)),
+    ...(group.record.shape && { shapes: describeShape(group, inputs) }),
     averaged: members.length,
     widening: group.record.widening[position].latent,
     jitter: Math.max(...members.map((member) => member.jitter)),
@@ -202,7 +212,7 @@ function summariseLink(
   model: Assembly,
   level: Level,
   output: number,
-): Pick<OutputSummary, "rho" | "lowerLevel" | "linkWeight"> {
+): Pick<OutputSummary, "rho" | "lowerLevel" | "linkWeight" | "link"> {
   const link = rhoOf(model, level, output);
   if (!link) return { rho: 0 };
   const { points } = groupOf(level, output).record.sample.sites;
@@ -210,5 +220,6 @@ function summariseLink(
     rho: mean(vector(points.rows, (i) => link.rho(row(points, i), VALUE))),
     lowerLevel: link.lowerLevel,
     linkWeight: Math.min(1, link.weight),
+    link: link.link.kind === "nonlinear" ? "nonlinear" : "linear",
   };
 }

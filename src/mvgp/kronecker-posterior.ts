@@ -5,7 +5,7 @@ import type { HeldOut, Posterior, Prior, Score } from "../gp/inference.js";
 import { leaveRunsOut } from "../gp/leave-out.js";
 import type { Observations } from "../gp/observations.js";
 import { keepRegression, type Regression } from "../gp/regression.js";
-import { type Pairs, remembered, type Sites } from "../gp/sites.js";
+import { asOutput, type Pairs, remembered, type Sites } from "../gp/sites.js";
 import {
   addDiagonal,
   addProduct,
@@ -36,7 +36,7 @@ import {
 } from "../linalg/index.js";
 import { regressOn } from "./kronecker.js";
 import { KroneckerRoot } from "./kronecker-root.js";
-import { asOutput, placesOf } from "./places.js";
+import { placesOf } from "./places.js";
 
 /** The rotated covariance of site i with the data is the outer product of `loadings` row i and `projected` row `place[i]`. */
 interface Factors {

@@ -1,7 +1,7 @@
 import { Matrix as Dense, SingularValueDecomposition } from "ml-matrix";
 import type { Prior } from "../gp/inference.js";
 import { noiseVariances, type Observations, runCount } from "../gp/observations.js";
-import { type Sites, selectSites } from "../gp/sites.js";
+import { asOutput, type Sites, selectSites } from "../gp/sites.js";
 import {
   block,
   diagonal,
@@ -20,7 +20,7 @@ import {
   transpose,
   vector,
 } from "../linalg/index.js";
-import { asOutput, placesOf } from "./places.js";
+import { placesOf } from "./places.js";
 
 /** Whether every row has a value of each of so many outputs, and nothing else, with noise by output alone. */
 export function isIsotopic(data: Observations, outputs: number): boolean {
@@ -72,7 +72,7 @@ export class KroneckerRoot {
     this.reference = variances.indexOf(this.unit);
     this.along = asOutput(placesOf(data.sites).sites, data.sites.output[this.reference]);
 
-    const own = noiseVariances(data, noise).slice(0, outputs);
+    const own = noiseVariances(data, { noise }).slice(0, outputs);
     const isSound = own.every((value, a) => value > 1e3 * LEAST_JITTER * variances[a]);
     this.jitter = firstJitter || (isSound ? 0 : LEAST_JITTER);
     this.noise = own.map((value, a) => value + this.jitter * (value + variances[a]));

@@ -120,7 +120,7 @@ export function kroneckerGradient(prior: Prior, data: Observations): Evaluation 
     const bySite = vector(data.sites.count, (i) =>
       i < byNoise.length ? (1 + jitter) * byNoise[i] : 0,
     );
-    addNoiseGradient(data, noise, bySite, gradient.subarray(covariance.parameterCount));
+    addNoiseGradient(data, { noise }, bySite, gradient.subarray(covariance.parameterCount));
     return { value: evidence, gradient };
   });
 }

@@ -27,8 +27,3 @@ export const placesOf: (sites: Sites) => Places = remembered((sites: Sites) => {
     sites: makeSites(sites.points, points, new Int32Array(points.length), derivatives),
   };
 });
-
-/** The same sites, all of one output. */
-export function asOutput(sites: Sites, output: number): Sites {
-  return { ...sites, output: sites.output.map(() => output) };
-}

@@ -6,7 +6,13 @@ import { range } from "../linalg/index.js";
 import { freeIndices } from "../training/hyperparameters.js";
 import type { Dataset, Problem, Space } from "../training/problem.js";
 import type { Start } from "../training/search.js";
-import { bestPrior, climbEach, type Fitted, type Optimum } from "../training/search.js";
+import {
+  bestByKernel,
+  bestPrior,
+  climbEach,
+  type Fitted,
+  type Optimum,
+} from "../training/search.js";
 import { sideBySide } from "../training/sharing.js";
 import { ownRange } from "../training/space.js";
 import { startOf } from "../training/starts.js";
@@ -101,6 +107,5 @@ function* searchJointly<T extends Joined>(
     return all.map((parameters) => ({ kernel, parameters }));
   });
   const found = yield* climbEach(problem, starts, problem.pilot, STOPPING);
-  const optima = found.filter((one) => one === found.find(({ kernel }) => kernel === one.kernel));
-  return { ...problem, optima };
+  return { ...problem, optima: bestByKernel(found) };
 }

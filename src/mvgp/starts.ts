@@ -1,5 +1,5 @@
 import type { SearchRange } from "../gp/covariance-model.js";
-import { counterpart, type Parameter } from "../gp/covariance-model.js";
+import { counterpart, fixedAt, type Parameter } from "../gp/covariance-model.js";
 import type { KernelName } from "../gp/kernels.js";
 import {
   addDiagonal,
@@ -11,9 +11,9 @@ import {
   scaleRows,
   scope,
 } from "../linalg/index.js";
-import { fixedAt } from "../training/hyperparameters.js";
 import type { Setting } from "../training/saved.js";
 import type { Fitted } from "../training/search.js";
+import { ownRange } from "../training/space.js";
 import { startFor } from "../training/starts.js";
 import type { ChainStep } from "./chain.js";
 import { byPlenty } from "./chain.js";
@@ -34,6 +34,8 @@ function startedAt(single: Fitted, found: Setting, kernel: KernelName): Ranges {
   const [space, { parameters }] = [single.space(kernel), startFor(single, kernel, found)];
   return (parameter) => {
     const i = counterpart(space, parameter);
+    // Another output's link may have given the shared kernel an input that this one's lacks.
+    if (i < 0) return ownRange(single, parameter);
     return {
       ...space[i],
       start: parameters[i],

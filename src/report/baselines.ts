@@ -34,6 +34,7 @@ const CARRIED = new Set([
   "components",
   "fixed",
   "outliers",
+  "shape",
   "seed",
 ]);
 

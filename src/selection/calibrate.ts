@@ -1,10 +1,10 @@
 import { worthOf } from "../gp/folds.js";
 import { Z_95 } from "../gp/inference.js";
 import type { Widening } from "../gp/widened.js";
-import { range } from "../linalg/index.js";
+import { mean, range, take } from "../linalg/index.js";
 import { groupFrom, type OutputGroup } from "../model/assemble.js";
 import type { FoldForecast } from "../model/validation/hold-out.js";
-import { worstOf } from "../model/validation/hold-out.js";
+import { optimismOf, worstOf } from "../model/validation/hold-out.js";
 import { type Assessed, widenedVariances } from "../model/validation/new-points.js";
 import { rowValues } from "../training/observe.js";
 import { fixesAnything, type ModelSettings } from "./task.js";
@@ -19,7 +19,7 @@ const PARTS = 5;
  * A few rows have seldom met the worst that a function does, however well they are foretold. With
  * held-out rows that are worth n, the factor is at least 1 + `factor` / (n + `rows`).
  */
-const DOUBT = { factor: 10, rows: 4 };
+const DOUBT = { factor: 5, rows: 4 };
 /** Where noise hides some of the function's error, one step does not widen enough. So many are taken. */
 const STEPS = 4;
 
@@ -29,8 +29,13 @@ interface Misses {
   readonly sites: Int32Array;
 }
 
-/** The factor on standard deviations that makes 95 % intervals hold 95 % of some errors. It never narrows. */
-function shortfall(group: OutputGroup, { forecast, sites }: Misses, widening: Widening): number {
+/** The factor on standard deviations that makes 95 % intervals hold a `share` of some errors. It never narrows. */
+function shortfall(
+  group: OutputGroup,
+  { forecast, sites }: Misses,
+  widening: Widening,
+  share = 0.95,
+): number {
   const variances = widenedVariances(group, forecast, () => widening);
   const errors = Float64Array.from(
     sites,
@@ -39,13 +44,40 @@ function shortfall(group: OutputGroup, { forecast, sites }: Misses, widening: Wi
     .filter(Number.isFinite)
     .sort();
   if (errors.length === 0) return 1;
-  const rank = 0.95 * (errors.length - 1);
+  const rank = share * (errors.length - 1);
   const [below, above] = [errors[Math.floor(rank)], errors[Math.ceil(rank)]];
   return Math.max(1, (below + (rank % 1) * (above - below)) / Z_95);
 }
 
+/** 95 %, less a standard error. The worst of several foldings would otherwise fall short by luck alone. */
+function withinChance({ forecast: { folding, fold } }: Misses): number {
+  const tried = new Set(fold);
+  const worth = worthOf({ ...folding, folds: folding.folds.filter((_, k) => tried.has(k)) });
+  return 0.95 - Math.sqrt((0.95 * 0.05) / worth);
+}
+
 function leastFactor({ folding }: FoldForecast): number {
   return 1 + DOUBT.factor / (worthOf(folding) + DOUBT.rows);
+}
+
+/**
+ * A held-out sweep is twice as far from the data as a new point can be. A smooth kernel's error bars
+ * collapse over that distance, but a real error falls by at most `most` times, and with n folds only
+ * n / `folds` times can be counted on.
+ */
+const NEARER = { most: 3, folds: 3 };
+
+/** The factor on the function's standard deviations that makes them, between sweeps, as large as that. */
+function betweenSweeps({ forecast, sites }: Misses, byPoint: Misses): number {
+  const { folding, between } = forecast;
+  if (!between || sites.length === 0) return 1;
+  const squaredError = ({ forecast: own, sites: held }: Misses): number =>
+    mean(Array.from(held, (i) => (own.mean[i] - own.data.values[i]) ** 2));
+  const fall =
+    Math.min(NEARER.most, Math.max(1, folding.folds.length / NEARER.folds)) / leastFactor(forecast);
+  // Error bars are already as large as the errors on single rows.
+  const excess = squaredError({ forecast, sites }) / fall ** 2 - squaredError(byPoint);
+  return Math.sqrt(Math.max(0, excess) / mean(take(between, sites))) || 1;
 }
 
 /** Single rows test the noise and the function together. Larger folds test the function. */
@@ -58,10 +90,20 @@ function fitWidening(
   const [byPoint, ...others] = misses;
   const common = Math.max(leastFactor(byPoint.forecast), shortfall(group, byPoint, UNWIDENED));
   const noise = isNoiseStated ? 1 : common;
-  let latent = Math.max(common, leastFactor(hardest));
+  let latent = Math.max(
+    common,
+    leastFactor(hardest),
+    ...others.map((own) => betweenSweeps(own, byPoint)),
+  );
   for (let step = 0; step < STEPS; step++)
-    latent *= Math.max(1, ...others.map((own) => shortfall(group, own, { latent, noise })));
-  return { latent, noise };
+    latent *= Math.max(
+      1,
+      ...others.map((own) => shortfall(group, own, { latent, noise }, withinChance(own))),
+    );
+  return {
+    latent: latent * optimismOf(group),
+    noise: noise * (isNoiseStated ? 1 : optimismOf(group)),
+  };
 }
 
 /**

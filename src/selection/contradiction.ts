@@ -50,10 +50,10 @@ const FLAGRANT = { usual: 13, record: 150 };
 /** Surprise counts up to so much. Past that it shows only that the rest of the function is very smooth. */
 const MOST_SURPRISE = 300;
 /**
- * Fewer rows than this leave room for whole features between them, and more room beyond them. The bar
- * then rises with the square of the shortfall.
+ * Fewer rows than this leave room for whole features between them, and more room beyond them. So do
+ * more inputs. The bar then rises with the square of the shortfall.
  */
-const DENSE = { between: 30, beyond: 70 };
+const DENSE = { between: 30, beyond: 70, inputs: 3, mostInputs: 10 };
 /** Another suspect beside it supports it if that is missed by between these shares as much. */
 const SUPPORT = { least: 0.2, most: 20 };
 /** Past this many times its column's size, a number that recurs is a code. */
@@ -63,11 +63,7 @@ const ABSURD = 50;
 export function forecastOf(prior: Prior, known: Observations, some: Observations): HeldOut {
   const posterior = new ExactPosterior(prior, known);
   const mean = posterior.meanAt(some.sites);
-  const variance = addScaled(
-    variances(posterior, some.sites),
-    1,
-    noiseVariances(some, prior.noise),
-  );
+  const variance = addScaled(variances(posterior, some.sites), 1, noiseVariances(some, prior));
   const held = posterior.leaveOut(known);
   const key = ({ run, sites }: Observations, i: number): string =>
     `${run[i]} ${sites.derivative[i]}`;
@@ -105,15 +101,17 @@ function setPointNumbers(points: Matrix): Int32Array[] {
   });
 }
 
-/** Tries the rows on some lines against the other rows. `lengths` are the model's, and say which rows are near. */
+/** Tries the `accused` lines against those that are not suspects. `lengths` are the model's, and say which rows are near. */
 export function* tryRows(
   prior: Prior,
   lengths: Float64Array,
   all: Observations,
   suspects: ReadonlySet<number>,
+  accused: ReadonlySet<number> = suspects,
 ): Work<Verdict[]> {
   const [lines, points] = [runLines(all), runPoints(all)];
-  const isSound = (run: number): boolean => !suspects.has(lines[run]);
+  const sound = lines.map((line) => Number(!suspects.has(line)));
+  const isSound = (run: number): boolean => sound[run] === 1;
   const runs = range(0, lines.length);
   const patchOf = (some: Int32Array): Patch => {
     const data = selectRuns(all, some);
@@ -123,45 +121,47 @@ export function* tryRows(
       ...forecastOf(prior, selectRuns(all, some.filter(isSound)), data),
     };
   };
-  const nearest = (
-    run: number,
-    count: number,
-    isAllowed = (other: number): boolean => other !== run,
-  ): Int32Array =>
-    nearestRows(squaredDistances(points, row(points, run), lengths), count, isAllowed);
+  /** Finds some of the rows that are nearest to one. */
+  const searchFrom = (run: number) => {
+    const distances = squaredDistances(points, row(points, run), lengths);
+    return (count: number, isAllowed = (other: number): boolean => other !== run): Int32Array =>
+      nearestRows(distances, count, isAllowed);
+  };
   const whole = all.sites.count <= PATCH.whole ? patchOf(runs) : undefined;
   const box = Array.from(range(0, points.cols), (axis) =>
     extent(take(column(points, axis), runs.filter(isSound))),
   );
   const setPoints = setPointNumbers(points).slice(0, NEIGHBOURS);
   const patchRows = Math.max(PATCH.rows, Math.ceil(PATCH.sites / sitesFor(all, 1)));
-  const verdicts = yield* forEach([...runs.filter((run) => !isSound(run))], function* (run): Work<
-    Verdict[]
-  > {
-    yield;
-    const closest = nearest(run, Math.min(NEIGHBOURS, 2 * points.cols));
-    // The nearest rows may all be in its own sweep, and a stall shows at the same place in the next.
-    const across = setPoints.flatMap((own) =>
-      [-1, 1].flatMap((step) => [...nearest(run, 1, (other) => own[other] === own[run] + step)]),
-    );
-    const near = [...new Set([...closest, ...across])];
-    const partners = nearest(closest[0], 1)[0] === run ? [closest[0], ...across] : across;
-    const patch =
-      whole ??
-      patchOf(Int32Array.from(new Set([run, ...near, ...nearest(run, patchRows, isSound)])).sort());
-    const around = {
-      near: near.map((other) => lines[other]),
-      partners: partners.map((other) => lines[other]),
-      isOutermost: row(points, run).some((x, axis) => x < box[axis].min || x > box[axis].max),
-      rows: lines.length,
-    };
-    return Array.from(
-      sitesWhere(patch.data.sites, (i) => patch.data.run[i] === lines[run]),
-    ).flatMap((i) => {
-      const guilt = guiltOf(patch, i, around, suspects);
-      return guilt ? { site: patch.places[i], expected: patch.mean[i], guilt } : [];
-    });
-  });
+  const verdicts = yield* forEach(
+    [...runs.filter((run) => accused.has(lines[run]))],
+    function* (run): Work<Verdict[]> {
+      yield;
+      const nearest = searchFrom(run);
+      const closest = nearest(Math.min(NEIGHBOURS, 2 * points.cols));
+      // The nearest rows may all be in its own sweep, and a stall shows at the same place in the next.
+      const across = setPoints.flatMap((own) =>
+        [-1, 1].flatMap((step) => [...nearest(1, (other) => own[other] === own[run] + step)]),
+      );
+      const near = [...new Set([...closest, ...across])];
+      const partners = searchFrom(closest[0])(1)[0] === run ? [closest[0], ...across] : across;
+      const patch =
+        whole ??
+        patchOf(Int32Array.from(new Set([run, ...near, ...nearest(patchRows, isSound)])).sort());
+      const around = {
+        near: near.map((other) => lines[other]),
+        partners: partners.map((other) => lines[other]),
+        isOutermost: row(points, run).some((x, axis) => x < box[axis].min || x > box[axis].max),
+        rows: lines.length,
+      };
+      return Array.from(
+        sitesWhere(patch.data.sites, (i) => patch.data.run[i] === lines[run]),
+      ).flatMap((i) => {
+        const guilt = guiltOf(patch, i, around, suspects);
+        return guilt ? { site: patch.places[i], expected: patch.mean[i], guilt } : [];
+      });
+    },
+  );
   // Once one number is known to be bad, others are likely to be.
   if (!verdicts.flat().some(({ guilt }) => guilt === "flagrant")) return [];
   // A bad value speaks for its whole row.
@@ -205,9 +205,13 @@ function guiltOf(
   const breaksRecord = miss > 0 ? mean[site] > max : mean[site] < min;
   // The foot of a drag rise shows in a row's slopes, as steeper ones, before it shows in any value.
   const isSteeper = sites.derivative[site] !== VALUE && miss * mean[site] > 0;
-  const sparseness = Math.max(1, DENSE[isOutermost ? "beyond" : "between"] / rows) ** 2;
+  const sparseness = Math.max(
+    1,
+    DENSE[isOutermost ? "beyond" : "between"] / rows,
+    Math.min(sites.points.cols, DENSE.mostInputs) / DENSE.inputs,
+  );
   const bar = Math.max(
-    FLAGRANT.usual * sparseness,
+    FLAGRANT.usual * sparseness ** 2,
     breaksRecord || isSteeper ? FLAGRANT.record : 0,
   );
   const isFlagrant = sizes * Math.min(MOST_SURPRISE, Math.sqrt(sds * errors)) > bar;

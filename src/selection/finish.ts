@@ -1,4 +1,4 @@
-import { runCount, sampleObservations } from "../gp/observations.js";
+import { sampleObservations } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
 import { Random } from "../linalg/index.js";
 import { groupFrom } from "../model/assemble.js";
@@ -6,7 +6,6 @@ import { INFERENCE_METHODS } from "../model/methods.js";
 import { unitedFamily } from "../model/prior.js";
 import type { GroupRecord } from "../model/record.js";
 import type { WithRows } from "../model/validation/hold-out.js";
-import { proposeExperts } from "../sparse/experts/proposal.js";
 import { MOST_AVERAGED_SITES } from "../training/averaging.js";
 import { freeIndices } from "../training/hyperparameters.js";
 import type { Trained } from "../training/method.js";
@@ -14,18 +13,13 @@ import { countObservations, logJacobian } from "../training/observe.js";
 import { lastSample, refine, trainingSample } from "../training/refine.js";
 import { keptSize } from "../training/saved.js";
 import { sideBySide } from "../training/sharing.js";
-import { foldsOf, handicapped, missesOf, outweighs, trial } from "./judge.js";
+import { tryExperts } from "./experts.js";
+import { foldsOf, handicapped, outweighs, trial } from "./judge.js";
 import { generalMethod, sizeOf } from "./method.js";
 import { candidatesOf, plausible, weighModes, worthAveraging } from "./modes.js";
 import { withSettledRho } from "./propose.js";
-import type { Task } from "./task.js";
-import { type Candidate, fixesAnything } from "./task.js";
+import { type Candidate, rivalsOf } from "./task.js";
 
-/** The fewest rows from which regimes are sought, and the fewest for each input. */
-const FEWEST_FOR_EXPERTS = { rows: 80, byInput: 30 };
-
-/** Experts, whose borders were drawn on the rows that they are tried on, show about this share of their error. */
-const FLATTERY = 0.8;
 /** A mode is trained on more data if it has this share of the best one's weight: for an average, and to be used alone. */
 const CONTENDER = { averaged: 0.02, alone: 0.3 };
 /** The log odds for staying on a grid. Past so many rows, using them all gains more than a better kernel would. */
@@ -33,50 +27,48 @@ const GRID = { odds: 10, mostRoughRows: 10_000 };
 
 /** Trains the plausible structures on all the data, by their inference method. The result is not yet calibrated. */
 export function* trainGroup(chosen: Candidate): Work<WithRows> {
-  const name = leavesGrid(chosen) ? generalMethod(chosen, sizeOf(chosen)) : chosen.method;
+  const onGrid = chosen.method === "kronecker" ? staysOnGrid(chosen) : undefined;
+  const name =
+    chosen.method === "kronecker" && !onGrid
+      ? generalMethod(chosen, sizeOf(chosen))
+      : chosen.method;
   const method = INFERENCE_METHODS[name];
-  const structures = method.startsFromPilot ? [chosen] : yield* refined(chosen, name === "exact");
+  const structures = method.startsFromPilot
+    ? [onGrid ?? chosen]
+    : yield* refined(chosen, name === "exact");
   const candidate = united(structures.map((own) => withSettledRho({ ...own, method: name })));
   const global = asGroup(candidate, yield* method.train(candidate, candidate.optima));
-
-  const experts =
-    mayUseExperts(candidate) && (yield* proposeExperts(candidate, candidate.optima[0]));
-  if (!experts) return global;
-  const { judged, forecast } = experts;
-  const [mixed, single] = [forecast, global.group.uncalibrated.leaveOut(judged)].map((held) => ({
-    misses: [missesOf(candidate, judged, held)],
-  }));
-  if (!outweighs(handicapped(mixed, { flattery: FLATTERY }), single, foldsOf(candidate, judged)))
-    return global;
-  const mixture = { ...(yield* experts.save()), sample: global.group.record.sample };
-  return asGroup({ ...candidate, method: "moe" }, mixture);
+  const experts = yield* tryExperts({ ...stationaryOf(chosen), method: name }, global.group);
+  return experts ? asGroup(...experts) : global;
 }
 
-/** A feature that runs across a grid's axes suits a radial Matérn kernel, or experts, better than a product of kernels. */
-function leavesGrid(chosen: Candidate): boolean {
-  const { requested, method, data, pilot, optima } = chosen;
-  if (requested !== "auto" || method !== "kronecker" || data.sites.count > GRID.mostRoughRows)
-    return false;
+/** The heaviest of a candidate and its rivals that has one kernel over the plain inputs. */
+function stationaryOf(chosen: Candidate): Candidate {
+  return [chosen, ...rivalsOf(chosen)].find(({ structure }) => !structure.shape) as Candidate;
+}
+
+/**
+ * The stationary candidate, unless it is clearly outweighed. A feature that runs across a grid's axes
+ * suits a radial Matérn kernel, or a shape, better than a product of kernels.
+ */
+function staysOnGrid(chosen: Candidate): Candidate | undefined {
+  const [{ requested, data, pilot, optima }, plain] = [chosen, stationaryOf(chosen)];
+  if (requested !== "auto" || data.sites.count > GRID.mostRoughRows) return plain;
   const folds = foldsOf(chosen, pilot);
-  const smooth = optima.find(({ kernel }) => kernel === "gaussian");
-  return (
-    !smooth ||
-    outweighs(
-      handicapped(trial(folds, chosen, optima[0]), GRID),
-      trial(folds, chosen, smooth),
-      folds,
-    )
-  );
+  const smooth = plain.optima.find(({ kernel }) => kernel === "gaussian");
+  const best = handicapped(trial(folds, chosen, optima[0]), GRID);
+  return smooth && !outweighs(best, trial(folds, plain, smooth), folds) ? plain : undefined;
 }
 
 /** Takes the pilot's plausible modes to more of the data, and weighs them there. Only small exact models are averaged. */
 function* refined(chosen: Candidate, isExact: boolean): Work<Candidate[]> {
-  const { data, pilot, rivals = [] } = chosen;
+  const { data, pilot } = chosen;
   const averages = isExact && data.sites.count <= MOST_AVERAGED_SITES;
   const share = averages ? CONTENDER.averaged : CONTENDER.alone;
+  // A shape costs too much to train on more rows only to be dropped.
   const entrants = [
     chosen,
-    ...rivals.filter((rival) => rival.data === data && rival.form === chosen.form),
+    ...rivalsOf(chosen).filter(({ structure }) => averages || !structure.shape),
   ];
   const sample = trainingSample(chosen);
   const trained = yield* sideBySide(
@@ -106,27 +98,15 @@ function united(structures: readonly Candidate[]): Candidate {
   return {
     ...first,
     structures,
-    structure: { ...first.structure, alternatives: others.map(({ structure }) => structure.plans) },
+    structure: {
+      ...first.structure,
+      alternatives: others.map(({ structure: { plans, shape } }) => ({ plans, shape })),
+    },
     family: unitedFamily(structures.map(({ family }) => family)),
     optima: structures.flatMap(({ optima }, structure) =>
       optima.map((own) => ({ ...own, structure })),
     ),
   };
-}
-
-/** Whether the method was left open, and a mixture of experts would lose or overrule nothing. */
-function mayUseExperts(task: Task): boolean {
-  const { requested, method, table, slopes, outputs, settings, data, inputs } = task;
-  const isPlain = table.level === 0 && slopes.length === 0 && outputs.length === 1;
-  return (
-    requested === "auto" &&
-    isPlain &&
-    method !== "kronecker" &&
-    !settings.keepsOneKernel &&
-    !settings.indirect.evaluate &&
-    !fixesAnything(settings) &&
-    runCount(data) >= Math.max(FEWEST_FOR_EXPERTS.rows, FEWEST_FOR_EXPERTS.byInput * inputs.length)
-  );
 }
 
 function asGroup(

@@ -2,7 +2,7 @@ import { worthOf } from "../gp/folds.js";
 import type { HeldOut } from "../gp/inference.js";
 import { normalisedWeights } from "../gp/mixture.js";
 import { type Observations, runLines } from "../gp/observations.js";
-import { addScaled, mean, range, rootMeanSquare, sum } from "../linalg/index.js";
+import { addScaled, mean, range, rootMeanSquare, sum, take } from "../linalg/index.js";
 import { foldingsOf, logJacobian, rowValues } from "../training/observe.js";
 import type { Dataset, Problem } from "../training/problem.js";
 import type { Optimum } from "../training/search.js";
@@ -10,19 +10,19 @@ import type { Optimum } from "../training/search.js";
 // The one answer to "which of these models is better, and by how much?".
 //
 // The evidence alone is far too sure of itself, since no model is the true one, and on sweeps it
-// rewards a close fit along them whatever happens between them. So it is tempered, it counts only as
-// far as single rows are like new points, and the errors on held-out folds count beside it.
+// rewards a close fit along them whatever happens between them. So that of n observations is divided by √n,
+// it counts only as far as single rows are like new points, and held-out folds count beside it.
 
-/** The log evidence of n rows is divided by this times √n. */
-const TEMPERING = 1.5;
-/** With n rows held out, a weight falls as the error to the power of `most` · n / (n + `rows`). */
-const SHARPNESS = { most: 10, rows: 3 };
+/** A weight falls as the held-out error to this power, and rises as the held-out rows' mean density to that. */
+const SHARPNESS = { error: 6, density: 8 };
+/** The degrees of freedom of the Student's t that gives those densities, so that no one row decides. */
+const FREEDOM = 4;
 
 /** The ways in which rivals have the same rows held out. The first is point by point. */
 export type Folds = readonly {
   /** By a row's line. */
   readonly foldOf: ReadonlyMap<number, number>;
-  /** How many independent rows it is worth. */
+  /** How many independent observations it is worth. A row's derivatives count too. */
   readonly worth: number;
 }[];
 
@@ -30,8 +30,15 @@ export type Folds = readonly {
 export interface Trial {
   /** Its log evidence in the user's units, less any log odds against it. Rivals that explain different data have none. */
   readonly evidence?: number;
-  /** By folding and then by output: how far it misses each value that is held out. */
-  readonly misses: readonly (readonly Float64Array[])[];
+  /** By folding and then by output. */
+  readonly misses: readonly (readonly Misses[])[];
+}
+
+/** How far a candidate misses each value that is held out, and how far it expected to. */
+export interface Misses {
+  readonly values: Float64Array;
+  readonly errors: Float64Array;
+  readonly sd: Float64Array;
 }
 
 export function foldsOf({ table }: Dataset, data: Observations): Folds {
@@ -42,7 +49,7 @@ export function foldsOf({ table }: Dataset, data: Observations): Folds {
         Array.from(runs, (k): [number, number] => [lines[k], fold]),
       ),
     ),
-    worth: worthOf(folding),
+    worth: (worthOf(folding) * data.sites.count) / rowValues(data).length || 1,
   }));
 }
 
@@ -50,13 +57,16 @@ export function foldsOf({ table }: Dataset, data: Observations): Folds {
 export function missesOf(
   { outputs }: Dataset,
   data: Observations,
-  { mean }: Pick<HeldOut, "mean">,
-): Float64Array[] {
-  return outputs.map((output) =>
-    Float64Array.from(rowValues(data, output), (i) => mean[i] - data.values[i]).filter(
-      Number.isFinite,
-    ),
-  );
+  { mean, variance }: HeldOut,
+): Misses[] {
+  return outputs.map((output) => {
+    const held = rowValues(data, output).filter((i) => Number.isFinite(mean[i]));
+    return {
+      values: take(data.values, held),
+      errors: Float64Array.from(held, (i) => mean[i] - data.values[i]),
+      sd: take(variance, held).map(Math.sqrt),
+    };
+  });
 }
 
 /** Tries one setting of a problem on some of its data. */
@@ -93,9 +103,16 @@ export function handicapped(
   { evidence, misses }: Trial,
   { odds = 0, flattery = 1 }: Handicap,
 ): Trial {
+  const larger = (sizes: Float64Array): Float64Array => sizes.map((size) => size / flattery);
   return {
     evidence: evidence === undefined ? undefined : evidence - odds,
-    misses: misses.map((byOutput) => byOutput.map((own) => own.map((miss) => miss / flattery))),
+    misses: misses.map((byOutput) =>
+      byOutput.map(({ values, errors, sd }) => ({
+        values,
+        errors: larger(errors),
+        sd: larger(sd),
+      })),
+    ),
   };
 }
 
@@ -112,11 +129,28 @@ const LEAST_ERROR = 1e-7;
 
 /** The mean over the outputs of the log of the root mean square miss. */
 function logError({ misses }: Trial, folding: number): number {
-  return mean(misses[folding].map((own) => Math.log(LEAST_ERROR + (rootMeanSquare(own) || 0))));
+  return mean(
+    misses[folding].map(({ errors }) => Math.log(LEAST_ERROR + (rootMeanSquare(errors) || 0))),
+  );
 }
 
-/** The folding that speaks for new points: the one in which even the best candidate does worst. */
-function hardestFolding(trials: readonly Trial[]): { folding: number; likeness: number } {
+/** The mean log density of the held-out values, up to a constant. */
+function logDensity({ misses }: Trial, folding: number): number {
+  const ofOutput = ({ errors, sd }: Misses): number =>
+    mean(
+      errors.map((error, i) => {
+        const scale = LEAST_ERROR + sd[i];
+        return -Math.log(scale) - ((FREEDOM + 1) / 2) * Math.log1p((error / scale) ** 2 / FREEDOM);
+      }),
+    ) || 0;
+  return mean(misses[folding].map(ofOutput));
+}
+
+/**
+ * The folding that speaks for new points: the one in which even the best candidate does worst.
+ * `likeness` is the error on single rows over the error there.
+ */
+export function hardestFolding(trials: readonly Trial[]): { folding: number; likeness: number } {
   const count = Math.min(...trials.map(({ misses }) => misses.length));
   const least = Array.from(range(0, count), (folding) =>
     Math.fround(Math.min(...trials.map((own) => logError(own, folding)))),
@@ -127,13 +161,15 @@ function hardestFolding(trials: readonly Trial[]): { folding: number; likeness: 
 
 /** Each candidate's weight. They add up to 1. */
 export function weigh(trials: readonly Trial[], folds: Folds): Float64Array {
-  const { folding, likeness } = hardestFolding(trials);
-  const [rows, { worth }] = [folds[0].worth, folds[folding]];
-  const power = (SHARPNESS.most * worth) / (worth + SHARPNESS.rows);
+  const [{ folding, likeness }, rows] = [hardestFolding(trials), folds[0].worth];
   const hasEvidence = trials.every(({ evidence }) => evidence !== undefined);
   const logWeights = Float64Array.from(trials, (own) => {
-    const evidence = hasEvidence ? (own.evidence as number) / (TEMPERING * Math.sqrt(rows)) : 0;
-    return likeness * evidence - power * logError(own, folding);
+    const evidence = hasEvidence ? (own.evidence as number) / Math.sqrt(rows) : 0;
+    return (
+      likeness * evidence -
+      SHARPNESS.error * logError(own, folding) +
+      SHARPNESS.density * logDensity(own, folding)
+    );
   });
   return normalisedWeights(
     logWeights.map((value) => (Number.isNaN(value) ? -Number.MAX_VALUE : value)),
@@ -145,11 +181,17 @@ export function outweighs(richer: Trial, plain: Trial, folds: Folds): boolean {
   return weigh([richer, plain], folds)[0] > 0.5;
 }
 
+/** One candidate's error over another's, in the folding that speaks for new points. */
+export function errorRatio(own: Trial, other: Trial): number {
+  const { folding } = hardestFolding([own, other]);
+  return Math.exp(logError(own, folding) - logError(other, folding));
+}
+
 /** The mean square by which two candidates' forecasts differ, over the first one's mean square error. */
 export function disagreement(first: Trial, second: Trial): number {
   const { folding } = hardestFolding([first, second]);
   const [own, other] = [first, second].map(({ misses }) =>
-    Float64Array.from(misses[folding].flatMap((some) => [...some])),
+    Float64Array.from(misses[folding].flatMap(({ errors }) => [...errors])),
   );
   return (rootMeanSquare(addScaled(other, -1, own)) / (LEAST_ERROR + rootMeanSquare(own))) ** 2;
 }

@@ -4,7 +4,6 @@ import { INFERENCE_METHODS } from "../model/methods.js";
 import { invalidOption } from "../options.js";
 import { isQuickGrid } from "../sparse/grid/layout.js";
 import { counted } from "../table/messages.js";
-import { isObserved, type Measured } from "../table/runs.js";
 import { type Feature, type Size, unsuited } from "../training/method.js";
 import type { ModelSettings, Task } from "./task.js";
 
@@ -14,8 +13,6 @@ const AUTO_EXACT_SITES = 2500;
 const AUTO_COUPLED_FACTOR = 1.6;
 /** Fewer rows of a grid are quick in dense algebra, which averages over hyperparameters where they are scarce. */
 const FEWEST_GRID_ROWS = 400;
-/** An output with less than this share of the rows may learn from the others. */
-const WELL_OBSERVED = 0.9;
 
 /** What was asked for at each level. Options about inducing points make level 0 sparse. */
 export function requestedMethods(settings: ModelSettings, levels: number): ("auto" | Method)[] {
@@ -67,6 +64,8 @@ function* needs(task: Open): Generator<[Feature, reason: string, advice: string]
     ];
   const level = `can only serve as level 0, and this is level ${table.level}`;
   if (table.level > 0) yield ["lowerLevel", level, `Use auto, ${GENERAL}.`];
+  if (table.level > 0 && settings.link === "nonlinear")
+    yield ["shapes", "cannot take a nonlinear link", `Use auto, ${GENERAL}.`];
   if (task.inducingPoints)
     yield ["inducingTable", "cannot take a table of inducing points", "Give a count, or use vfe."];
   if (!["auto", "independent"].includes(settings.coupling) && table.scales.length > 1)
@@ -85,12 +84,6 @@ export function refusalOf(task: Task, size: Size): AerokrigError | undefined {
 /** Whether `auto` may use `kronecker`: the rows form a grid, and nothing that was asked for would be lost. */
 function suitsGrid(task: Open): boolean {
   const { kernel, coupling, inducing, trainInducing } = task.settings;
-  const isScarce = ({ values }: Measured): boolean =>
-    values.filter(Number.isFinite).length < WELL_OBSERVED * values.length;
-  const mayCouple =
-    coupling === "auto"
-      ? task.table.runs.outputs.filter(isObserved).some(isScarce)
-      : coupling !== "independent";
   return (
     task.data.sites.count >= FEWEST_GRID_ROWS &&
     [...needs(task)].length === 0 &&
@@ -98,7 +91,7 @@ function suitsGrid(task: Open): boolean {
     (kernel === "auto" || kernel === "gaussian") &&
     inducing === "auto" &&
     !trainInducing &&
-    !mayCouple &&
+    ["auto", "independent"].includes(coupling) &&
     isQuickGrid(task.data)
   );
 }
@@ -111,6 +104,10 @@ export function withMethod(open: Open): Task {
   const refusal = refusalOf({ ...open, method }, size);
   if (refusal) throw refusal;
   const { takes, kernel = open.settings.kernel } = INFERENCE_METHODS[method];
-  const coupling = takes.includes("coupling") ? open.settings.coupling : "independent";
+  // Outputs that `auto` couples leave the grid's algebra for one that can take them.
+  const coupling =
+    open.requested === "auto" || takes.includes("coupling")
+      ? open.settings.coupling
+      : "independent";
   return { ...open, method, settings: { ...open.settings, kernel, coupling } };
 }

@@ -1,7 +1,17 @@
 import { type Observations, runCount } from "../gp/observations.js";
+import { freeIndices } from "../training/hyperparameters.js";
 import { STRONG_EVIDENCE } from "../training/problem.js";
+import { trainingSize } from "../training/refine.js";
 import type { Optimum } from "../training/search.js";
-import { disagreement, foldsOf, handicapped, type Trial, trial, weigh } from "./judge.js";
+import {
+  disagreement,
+  foldsOf,
+  type Handicap,
+  handicapped,
+  type Trial,
+  trial,
+  weigh,
+} from "./judge.js";
 import type { Candidate } from "./task.js";
 
 /** One structure at its best hyperparameters for one kernel, as the judge found it. */
@@ -22,6 +32,16 @@ function oddsAgainst({ structure, settings, data }: Candidate): number {
   return tilt ? STRONG_EVIDENCE : 0;
 }
 
+/**
+ * As in Akaike's criterion, each trained number costs 1 in log evidence, and as much in the log errors
+ * of all the rows together. Half of that is the price of learning it, which more rows will lower.
+ */
+function handicapOf(candidate: Candidate, { kernel }: Optimum, data: Observations): Handicap {
+  const learning = data.sites.count / Math.max(data.sites.count, trainingSize(candidate));
+  const cost = (freeIndices(candidate.space(kernel)).length * (1 + learning)) / 2;
+  return { odds: oddsAgainst(candidate) + cost, flattery: Math.exp(-cost / runCount(data)) };
+}
+
 /** Weighs every optimum of some candidates for one task, on the data that they were trained on. The heaviest is first. */
 export function weighModes(
   candidates: readonly Candidate[],
@@ -32,9 +52,10 @@ export function weighModes(
     candidate.optima.map((optimum) => ({
       candidate,
       optimum,
-      trial: handicapped(trial(folds, candidate, optimum, data), {
-        odds: oddsAgainst(candidate),
-      }),
+      trial: handicapped(
+        trial(folds, candidate, optimum, data),
+        handicapOf(candidate, optimum, data),
+      ),
     })),
   );
   const weights = weigh(
@@ -63,7 +84,7 @@ export function plausible(modes: readonly Mode[], share: number): Mode[] {
 }
 
 /** The most modes that are averaged. */
-const MOST_MODES = 6;
+const MOST_MODES = 8;
 /** Each member slows every prediction. Where rows are plenty, a mode must add this share to the variance of the error. */
 const TELLING = 0.02;
 

@@ -1,4 +1,5 @@
 import { ExactPosterior } from "../gp/exact.js";
+import { evaluate } from "../gp/expansion.js";
 import { type Observations, selectObservations } from "../gp/observations.js";
 import { selectSites, sitesWhere, VALUE } from "../gp/sites.js";
 import type { Work } from "../gp/work.js";
@@ -7,7 +8,7 @@ import type { Measured, Runs } from "../table/runs.js";
 import type { ScaledRuns } from "../training/observe.js";
 import { observe, rowValues } from "../training/observe.js";
 import { lengthsOf } from "../training/problem.js";
-import { bestPrior, climbEach, firstStart, type Start } from "../training/search.js";
+import { bestPrior, climbEach, firstStart, quickly, type Start } from "../training/search.js";
 import { sharedStep, sideBySide } from "../training/sharing.js";
 import { variogramStart } from "../training/starts.js";
 import { forecastOf, tryRows, type Verdict } from "./contradiction.js";
@@ -151,7 +152,7 @@ function* screen(task: Task, all: Observations, gross: ReadonlySet<number>): Wor
       task.pilot,
       sitesWhere(task.pilot.sites, (i) => !lines.has(task.pilot.run[i])),
     );
-    const [best] = yield* climbEach({ ...proposal, pilot }, from);
+    const [best] = yield* climbEach({ ...proposal, pilot }, from, pilot, quickly(pilot));
     return withSettledRho({ ...proposal, pilot, optima: [best] });
   }
   let model = yield* fitWithout(gross, [
@@ -166,15 +167,17 @@ function* screen(task: Task, all: Observations, gross: ReadonlySet<number>): Wor
     suspects = new Set([...gross, ...worst]);
     model = yield* fitWithout(suspects, [...usual, model.optima[0]]);
   }
-  if (task.pilot !== task.data) for (const line of yield* farLines(model, all)) suspects.add(line);
+  const tryOn = (accused?: ReadonlySet<number>): Work<Verdict[]> =>
+    tryRows(bestPrior(model), lengthsOf(model.family, model.optima[0]), all, suspects, accused);
+  if (task.pilot !== task.data) {
+    const far = yield* farLines(model, all);
+    for (const line of far) suspects.add(line);
+    // If none of the farthest is to blame, it is not worth trying the rest.
+    if ((yield* tryOn(new Set([...gross, ...far.slice(0, FAR.first)]))).length === 0) return [];
+  }
   // Rows that prove sound come back, and may show that the function is rougher than it seemed.
   for (let round = 0; suspects.size > 0; round++) {
-    const verdicts = yield* tryRows(
-      bestPrior(model),
-      lengthsOf(model.family, model.optima[0]),
-      all,
-      suspects,
-    );
+    const verdicts = yield* tryOn();
     const guilty = new Set(verdicts.map(({ site }) => all.run[site]));
     if (guilty.size === suspects.size || guilty.size === 0 || round === 2) return verdicts;
     suspects = guilty;
@@ -200,8 +203,8 @@ function worstLines(model: Candidate, pilot: Observations, least: number): numbe
   return ranked[0][1] > least ? ranked.slice(0, count).map(([line]) => line) : [];
 }
 
-/** Outside the pilot, a row is a suspect if the pilot's model misses it by so many times its usual error. The most that are tried. */
-const FAR = { errors: 5, most: 300, block: 4096 };
+/** Outside the pilot, a row is a suspect if the pilot's model misses it by so many times its usual error. The most that are tried, and how many first. */
+const FAR = { errors: 5, most: 300, first: 16, block: 4096 };
 
 function* farLines(model: Candidate, all: Observations): Work<number[]> {
   const posterior = new ExactPosterior(bestPrior(model), model.pilot);
@@ -210,9 +213,11 @@ function* farLines(model: Candidate, all: Observations): Work<number[]> {
     yield;
     const some = range(start, Math.min(misses.length, start + FAR.block));
     misses.set(
-      addScaled(posterior.meanAt(selectSites(all.sites, some)), -1, take(all.values, some)).map(
-        Math.abs,
-      ),
+      addScaled(
+        evaluate(posterior.mean, selectSites(all.sites, some)),
+        -1,
+        take(all.values, some),
+      ).map(Math.abs),
       start,
     );
   }

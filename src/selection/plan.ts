@@ -44,6 +44,9 @@ export function planTasks(
   const coupling = requestedCoupling(settings, frame.outputs.length);
   const spans = inputScales.map(({ scale }) => scale);
 
+  const observedAt = (level: number): number[] =>
+    [...frame.outputs.keys()].filter((output) => isObserved(runs[level].outputs[output]));
+
   let below: Scale[][] = [];
   return runs.map((own, level) => {
     const isLog = frame.outputs.map((name) => frame.logOutputs.includes(name));
@@ -68,35 +71,37 @@ export function planTasks(
       scales: ownScales,
       isLog,
     };
-    const tasks = [...frame.outputs.keys()]
-      .filter((output) => isObserved(own.outputs[output]))
-      .map((output) => {
-        const slopes = slopesOf(table, [output]);
-        const data = observe(table, [output], slopes);
-        const perRow = 1 + (settings.indirect.directions ?? inputs.length);
-        const lowerLevels = Array.from(range(0, level))
-          .filter((other) => isObserved(runs[other].outputs[output]))
-          .map((other) => ({ level: other, scale: scales[other][output] }));
-        const task = {
-          settings: ownSettings[output],
-          foundation,
-          table,
-          inputs,
-          idleInputs,
-          inducingPoints,
-          lowerLevels,
-          outputs: [output],
-          form,
-          slopes,
-          scaleErrors: [],
-          saving: 1,
-          isTop: level === runs.length - 1,
-          trendSize: foundation.trend.length,
-          requested: requested[level],
-          sites: Math.min(data.sites.count, perRow * data.sites.points.rows),
-        };
-        return withMethod(withData(task, data));
-      });
+    const tasks = observedAt(level).map((output) => {
+      const slopes = slopesOf(table, [output]);
+      const data = observe(table, [output], slopes);
+      const perRow = 1 + (settings.indirect.directions ?? inputs.length);
+      const lowerLevels = Array.from(range(0, level))
+        .filter((other) => settings.link !== "none" && observedAt(other).includes(output))
+        .map((other) => ({
+          level: other,
+          scale: scales[other][output],
+          outputs: observedAt(other),
+        }));
+      const task = {
+        settings: ownSettings[output],
+        foundation,
+        table,
+        inputs,
+        idleInputs,
+        inducingPoints,
+        lowerLevels,
+        outputs: [output],
+        form,
+        slopes,
+        scaleErrors: [],
+        saving: 1,
+        isTop: level === runs.length - 1,
+        trendSize: foundation.trend.length,
+        requested: requested[level],
+        sites: Math.min(data.sites.count, perRow * data.sites.points.rows),
+      };
+      return withMethod(withData(task, data));
+    });
     // Joining them refuses a coupling that is too large.
     if (coupling && tasks.length > 1) joinTasks(tasks, coupling, false);
     return tasks;

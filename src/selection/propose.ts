@@ -6,8 +6,9 @@ import { runCount, selectObservations } from "../gp/observations.js";
 import { scaleTerms } from "../gp/terms.js";
 import type { Work } from "../gp/work.js";
 import { addScaled, dot, vector } from "../linalg/index.js";
-import type { Link } from "../mf/link.js";
+import type { Link, LinkEnds } from "../mf/link.js";
 import { rhoChange, withEstimates } from "../mf/link.js";
+import { withSlopes } from "../mf/slopes.js";
 import { priorFamily } from "../model/prior.js";
 import type { OutputPlan, Structure } from "../model/structure.js";
 import { linksOf } from "../model/structure.js";
@@ -15,7 +16,7 @@ import type { Coupling } from "../mvgp/layout.js";
 import { freeIndices } from "../training/hyperparameters.js";
 import { rowValues } from "../training/observe.js";
 import { PLENTY, type Space } from "../training/problem.js";
-import { bestPrior, climbEach, explore } from "../training/search.js";
+import { bestByKernel, bestPrior, climbEach, explore, type Start } from "../training/search.js";
 import { searchSpace } from "../training/space.js";
 import { startOf } from "../training/starts.js";
 import type { Task } from "./task.js";
@@ -29,6 +30,8 @@ export interface Variant {
    * explain. Solvers often differ by little more, and a few rows cannot teach a kernel that.
    */
   readonly tilted?: boolean;
+  /** For a nonlinear link: the lower level's outputs that the discrepancy takes as inputs. */
+  readonly inputs?: readonly number[];
 }
 
 /** The structure that these plans make of a task. */
@@ -40,12 +43,18 @@ export function structureOf(
   return { plans, gradients: { form, level: table.level, slopes }, ...(coupling && { coupling }) };
 }
 
+/**
+ * Beside ρ and a tilt, a discrepancy is expected to hold this share of what is left to explain, and to be
+ * so many times as smooth as an output. Two or three rows then settle ρ, and more soon outweigh the guess.
+ */
+const DISCREPANCY = { share: 0.1, smoothness: 3 };
+
 /** One way to model one output. */
-export function propose(task: Task, { lower, tilted }: Variant = {}): Proposal {
+export function propose(task: Task, { lower, tilted, inputs }: Variant = {}): Proposal {
   const { settings, foundation } = task;
   const [[output], { points }] = [task.outputs, task.data.sites];
   const hasTrend = settings.fixed.mean === undefined;
-  const link = lower && proposeLink(task, lower);
+  const link = lower && proposeLink(task, lower, inputs);
   const trend = hasTrend ? scaleTerms(foundation.trend, points) : [];
   const { rho, unexplained } = regress(task, { output, trend, link });
 
@@ -60,21 +69,30 @@ export function propose(task: Task, { lower, tilted }: Variant = {}): Proposal {
     },
   ]);
   const family = priorFamily(structure, foundation);
-  const ranged = searchSpace(task, unexplained);
+  const ranged = searchSpace(task, unexplained, link && DISCREPANCY);
   const space = (kernel: KernelName): Space => ranged(family.parameters(kernel));
-  const trained = freeIndices(space("gaussian").filter(({ role }) => role !== "bias")).length;
+  const trained = freeIndices(
+    space("gaussian").filter(({ role, isFirm }) => role !== "bias" && !isFirm),
+  ).length;
   const scarce = runCount(task.data) < PLENTY * trained;
   const findStart = task.slopes.length > 0 ? tiedStart : undefined;
   return { ...task, structure, family, space, scarce, findStart };
 }
 
-function proposeLink(task: Task, { level, scale }: NonNullable<Variant["lower"]>): Link {
+function endsOf({ foundation }: Task, level: number, output: number): LinkEnds {
+  return { output, lower: (own) => foundation.lower(level, own), rho: foundation.rho };
+}
+
+function proposeLink(
+  task: Task,
+  { level, scale }: NonNullable<Variant["lower"]>,
+  inputs?: readonly number[],
+): Link {
   const { foundation, settings, outputs } = task;
-  const { linkKind: kind } = settings;
+  const kind = inputs ? "nonlinear" : settings.linkKind;
   const link = foundation.catalogue.links[kind ?? "linear"].propose({
-    output: outputs[0],
-    lower: foundation.lower(level, outputs[0]),
-    rho: foundation.rho,
+    ...endsOf(task, level, outputs[0]),
+    inputs: inputs ?? [],
     trend: foundation.trend,
     level,
     lowerScale: scale,
@@ -110,11 +128,16 @@ function regress(task: Task, plan: OutputPlan): { rho: number[]; unexplained: nu
 /** The candidate, carrying the lower level's uncertainty up by ρ's posterior mean on the pilot. */
 export function withSettledRho(candidate: Candidate): Candidate {
   if (linksOf(candidate.structure).length === 0) return candidate;
-  const { coefficients } = new ExactPosterior(bestPrior(candidate), candidate.pilot);
-  const rho = candidate.family.rhoCoefficients(coefficients);
-  const plans = candidate.structure.plans.map((plan, k) =>
-    plan.link ? { ...plan, link: withEstimates(plan.link, rho[k]) } : plan,
-  );
+  const posterior = new ExactPosterior(bestPrior(candidate), candidate.pilot);
+  const rho = candidate.family.rhoCoefficients(posterior.coefficients);
+  const plans = candidate.structure.plans.map(({ link, ...plan }, k) => {
+    if (!link) return plan;
+    const ends = endsOf(candidate, link.level, plan.output);
+    return {
+      ...plan,
+      link: withSlopes(withEstimates(link, rho[k]), ends, posterior, candidate.pilot),
+    };
+  });
   const structure = { ...candidate.structure, plans };
   return { ...candidate, structure, family: priorFamily(structure, candidate.foundation) };
 }
@@ -122,9 +145,12 @@ export function withSettledRho(candidate: Candidate): Candidate {
 /** Training is repeated while ρ's estimate moves by more than this share of itself. */
 const RHO_SETTLED = 0.05;
 
-/** Trains a proposal on its pilot. */
-export function* fitProposal(proposal: Proposal): Work<Candidate> {
-  let candidate = { ...proposal, optima: yield* explore(proposal) };
+/** Trains a proposal on its pilot: from the starts that are given, or else from several of its own. */
+export function* fitProposal(proposal: Proposal, starts?: readonly Start[]): Work<Candidate> {
+  const optima = starts
+    ? bestByKernel(yield* climbEach(proposal, starts))
+    : yield* explore(proposal);
+  let candidate = { ...proposal, optima };
   for (let round = 0; round < 4; round++) {
     const next = withSettledRho(candidate);
     if (rhoChange(linksOf(candidate.structure), linksOf(next.structure)) < RHO_SETTLED) break;

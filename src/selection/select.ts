@@ -9,7 +9,6 @@ import { findScaleErrors } from "../gek/scale-check.js";
 import { indexOf } from "../gp/covariance-model.js";
 import type { Observations } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
-import { sum } from "../linalg/index.js";
 import type { WithRows } from "../model/validation/hold-out.js";
 import { inLines } from "../mvgp/chain.js";
 import { proposeGroupings } from "../mvgp/grouping.js";
@@ -22,14 +21,15 @@ import { sideBySide } from "../training/sharing.js";
 import { fitCoupled, requestedCoupling } from "./coupling.js";
 import { trainGroup } from "./finish.js";
 import { foldsOf, handicapped, outweighs, type Trial, together, trial, weigh } from "./judge.js";
-import { candidatesOf, weighModes } from "./modes.js";
-import { fitProposal, propose, structureOf } from "./propose.js";
+import { chooseLink } from "./links.js";
+import { propose, structureOf } from "./propose.js";
+import { chooseShape } from "./shapes.js";
 import type { Task } from "./task.js";
 import { type Candidate, fixesAnything } from "./task.js";
 
 /**
  * Chooses and trains one level's models. Each output is settled alone, on its pilot; those that belong
- * together are joined; and each group is trained on all its data. `announce` is told what is in hand.
+ * together are joined; and each group is given its shape and trained on all its data. `announce` is told what is in hand.
  */
 export function* selectLevel(
   tasks: readonly Task[],
@@ -39,9 +39,9 @@ export function* selectLevel(
     announce(task.outputs);
     return yield* chooseGradients(yield* chooseLink(yield* checkScales(task)));
   });
-  return yield* sideBySide(yield* chooseCoupling(singles), (candidate) => {
+  return yield* sideBySide(yield* chooseCoupling(singles), function* (candidate) {
     announce(candidate.outputs);
-    return trainGroup(candidate);
+    return yield* trainGroup(yield* chooseShape(candidate));
   });
 }
 
@@ -61,32 +61,6 @@ function prefers(richer: Fitted, plain: Fitted, odds: number, flattery?: number)
   const folds = foldsOf(plain, plain.pilot);
   const [first, second] = [richer, plain].map((own) => trial(folds, own, own.optima[0]));
   return outweighs(handicapped(first, { odds, flattery }), second, folds);
-}
-
-/** A link with this much of the weight ends the search among the lower levels. */
-const SETTLED = 0.99;
-
-/** Tries the output alone, and on each lower level from the nearest until one earns nearly all the weight. */
-function* chooseLink(task: Task): Work<Candidate> {
-  const plain = propose(task);
-  // A link comes with a tilt, so the tilted rival keeps a useless level from taking the credit for that.
-  // Alone, a tilt matters only where rows are too few to teach it to the kernel.
-  const tilted =
-    task.lowerLevels.length > 0 || (plain.scarce && task.slopes.length === 0)
-      ? propose(task, { tilted: true })
-      : plain;
-  const tried = yield* sideBySide(
-    tilted.structure.plans[0].tilt ? [plain, tilted] : [plain],
-    fitProposal,
-  );
-  for (const lower of task.lowerLevels.toReversed()) {
-    tried.push(yield* fitProposal(propose(task, { lower, tilted: true })));
-    if (lower === task.lowerLevels[0]) break;
-    const own = weighModes(tried).filter(({ candidate }) => candidate === tried.at(-1));
-    if (sum(own.map(({ weight }) => weight)) > SETTLED) break;
-  }
-  const [best, ...rivals] = candidatesOf(weighModes(tried));
-  return { ...best, rivals };
 }
 
 /** `auto` does not try the co-kriging form on a pilot of more sites, or below this leave-one-out error. */

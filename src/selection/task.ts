@@ -2,6 +2,7 @@ import type { ScaleError } from "../gek/scale-check.js";
 import type { TermSpec } from "../gp/terms.js";
 import type { Link } from "../mf/link.js";
 import type { Method } from "../model/method-names.js";
+import { INFERENCE_METHODS } from "../model/methods.js";
 import type { Catalogue, Foundation, GroupPriors } from "../model/prior.js";
 import type { Structure } from "../model/structure.js";
 import type { Coupling } from "../mvgp/layout.js";
@@ -15,8 +16,8 @@ import type { Fitted } from "../training/search.js";
 export interface InnerSettings extends Pick<TrainingSettings, "sampledFrom"> {
   /** Gives a link to a lower level strong odds, however many rows there are. */
   readonly trustsLower?: boolean;
-  /** Stops `auto` from turning to local experts. */
-  readonly keepsOneKernel?: boolean;
+  /** Leaves out the search for shapes and for nonlinear links, where a fit is one of very many. */
+  readonly keepsPlain?: boolean;
   /** Kernels and links beyond the library's own, and the kind of link to use. */
   readonly catalogue?: Catalogue;
   readonly linkKind?: Link["kind"];
@@ -37,14 +38,21 @@ export interface ModelSettings extends TrainingSettings, InnerSettings {
   readonly latents?: number;
   readonly rank?: number;
   readonly outliers: "auto" | "keep";
+  readonly rho?: TermSpec;
+  readonly link: "auto" | "linear" | "nonlinear" | "none";
+  readonly shape: "auto" | "stationary";
 }
 
 /** Some outputs at one level, with all that is needed to choose a model for them. */
 export interface Task extends Dataset {
   readonly settings: ModelSettings;
   readonly foundation: Foundation;
-  /** The lower levels that have this output, each with the output's scale there. */
-  readonly lowerLevels: readonly { readonly level: number; readonly scale: Scale }[];
+  /** The lower levels that have this output, each with the output's scale there, and all the outputs that it has. */
+  readonly lowerLevels: readonly {
+    readonly level: number;
+    readonly scale: Scale;
+    readonly outputs: readonly number[];
+  }[];
   /** What the user asked for, and what that came to. */
   readonly requested: "auto" | Method;
   readonly method: Method;
@@ -65,6 +73,11 @@ export interface Candidate extends Proposal, Pick<Fitted, "optima"> {
   readonly rivals?: readonly Candidate[];
 }
 
+/** The rivals that explain the same observations in the same form. A candidate that was coupled or rescaled since has none. */
+export function rivalsOf({ rivals = [], data, form }: Candidate): Candidate[] {
+  return rivals.filter((rival) => rival.data === data && rival.form === form);
+}
+
 /** Whether the trend has a constant of its own to fit. */
 export function hasFreeMean({
   settings,
@@ -75,4 +88,14 @@ export function hasFreeMean({
 
 export function fixesAnything({ fixed }: ModelSettings): boolean {
   return Object.values(fixed).some((value) => value !== undefined);
+}
+
+/** Whether the user left the kind of model open, and the method can take any. */
+export function mayReshape({ settings, requested }: Pick<Task, "settings" | "requested">): boolean {
+  return (
+    settings.kernel === "auto" &&
+    !settings.keepsPlain &&
+    !fixesAnything(settings) &&
+    (requested === "auto" || INFERENCE_METHODS[requested].takes.includes("shapes"))
+  );
 }

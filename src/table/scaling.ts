@@ -108,6 +108,6 @@ export function positiveColumn(table: Columns, name: string): Float64Array {
   if (bad < 0) return values;
   throw new AerokrigError(
     "invalid-data",
-    `${table.where(bad, name)}: ${values[bad]} has no logarithm, and option "log" names this column. It must be above 0.`,
+    `${table.where(bad, name)}: ${values[bad]} has no logarithm, and this column is modelled on a log scale. It must be above 0, unless you fit with a "log" option that leaves it out.`,
   );
 }

@@ -56,7 +56,7 @@ function update(
 }
 
 export const EXACT: InferenceMethod = {
-  takes: ANY_STRUCTURE,
+  takes: [...ANY_STRUCTURE, "shapes"],
   keepsRows: true,
   exports: true,
   refusal: ({ table }, { sites, outputs, separable }) =>

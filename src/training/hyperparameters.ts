@@ -3,11 +3,6 @@ import type { Evaluation } from "../gp/inference.js";
 import { dot, NotPositiveDefinite, vector } from "../linalg/index.js";
 import type { Bounds, Objective } from "./lbfgs.js";
 
-/** A number that is not trained. */
-export function fixedAt(value: number): SearchRange {
-  return { lower: value, upper: value, mean: value, sd: 1, start: value };
-}
-
 /** The indices of the numbers that are trained. */
 export function freeIndices(space: readonly SearchRange[]): number[] {
   return space.flatMap(({ lower, upper }, i) => (lower < upper ? [i] : []));
@@ -32,8 +27,8 @@ function quadratic(excess: (parameter: SearchRange, value: number) => number): P
 
 export const logPrior: Penalty = quadratic(({ mean }, value) => value - mean);
 
-export const softFloors: Penalty = quadratic(({ softFloor }, value) =>
-  Math.min(0, value - (softFloor ?? value)),
+export const softFloors: Penalty = quadratic(({ softFloor, isFirm, mean }, value) =>
+  isFirm ? value - mean : Math.min(0, value - (softFloor ?? value)),
 );
 
 /** The objective plus a penalty: the log priors, unless another is given. */

@@ -14,7 +14,8 @@ export const METHOD_OPTIONS = ["inducing", "selector", "trainInducing", "power",
 export type MethodOption = (typeof METHOD_OPTIONS)[number];
 
 /** What a method may take beyond the values of one output at level 0. */
-export type Feature = "gradients" | "coupling" | "lowerLevel" | "inducingTable" | MethodOption;
+export type Feature =
+  "gradients" | "coupling" | "lowerLevel" | "shapes" | "inducingTable" | MethodOption;
 
 /** The features of a model structure. A method that takes all three serves anywhere. */
 export const ANY_STRUCTURE: readonly Feature[] = ["gradients", "coupling", "lowerLevel"];

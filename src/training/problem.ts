@@ -10,6 +10,7 @@ import type { ExactAlgebra } from "../gp/exact.js";
 import type { Prior } from "../gp/inference.js";
 import type { KernelName } from "../gp/kernels.js";
 import { type Observations, sampleObservations, sitesFor } from "../gp/observations.js";
+import { remembered } from "../gp/sites.js";
 import type { Work } from "../gp/work.js";
 import { column, extent, type Matrix, Random } from "../linalg/index.js";
 import type { GradientForm, ScaledRuns, Slope } from "./observe.js";
@@ -124,12 +125,16 @@ export function lengthsOf(family: PriorFamily, { kernel, parameters }: Setting):
 }
 
 /** The width of the data along each input, in the model's units; 0 where it does not vary. */
-export function widths({ data, inputs }: Dataset): number[] {
-  return inputs.map((_, axis) => {
-    const { min, max } = extent(column(data.sites.points, axis));
-    return max - min;
-  });
+export function widths({ data }: Dataset): number[] {
+  return widthsOf(data.sites.points);
 }
+
+const widthsOf = remembered((points: Matrix) =>
+  Array.from({ length: points.cols }, (_, axis) => {
+    const { min, max } = extent(column(points, axis));
+    return max - min;
+  }),
+);
 
 export function varyingInputs(dataset: Dataset): number {
   return widths(dataset).filter((width) => width > 0).length;

@@ -31,10 +31,18 @@ function sampleOf({ data, pilot, outputs, saving, settings }: Dataset, size: num
   );
 }
 
+/** About how many sites the hyperparameters will be trained on in the end. */
+export function trainingSize({ data }: Dataset): number {
+  return Math.min(TRAINING_SITES, data.sites.count);
+}
+
 /** The sample on which the pilot's optima are trained further, and the last choice between them is made. */
 export function trainingSample(dataset: Dataset): Observations {
   return sampleOf(dataset, TRAINING_SITES);
 }
+
+/** A shape's many numbers each have a little evidence to gain, long after its predictions have settled. */
+const SHAPE_TOLERANCE = 0.5;
 
 /** Takes an optimum on some of the data to more of them. */
 export function refine(
@@ -43,17 +51,15 @@ export function refine(
   from: Observations,
   to: Observations,
 ): Work<Optimum> {
-  return climb(
-    problem,
-    scaledUp(start, to.sites.count / from.sites.count),
-    to,
-    stoppingFor(problem, to),
-  );
+  const { evaluations, tolerance } = stoppingFor(problem, to);
+  const isShaped = problem.space(start.kernel).every(({ isFirm }) => isFirm);
+  const stopping = { evaluations, tolerance: Math.max(tolerance, isShaped ? SHAPE_TOLERANCE : 0) };
+  return climb(problem, scaledUp(start, to.sites.count / from.sites.count), to, stopping);
 }
 
 /** The rows for a sparse method's last exact search. Noise-free data keep showing finer detail as they grow, so they get more. */
 export function lastSample(fitted: Fitted, sample: Observations): Observations {
-  const noises = take(noiseVariances(sample, bestPrior(fitted).noise), rowValues(sample));
+  const noises = take(noiseVariances(sample, bestPrior(fitted)), rowValues(sample));
   const isClean = fitted.isTop && mean(noises) < CLEAN;
   return isClean
     ? sampleOf(fitted, CLEAN_TRAINING_SITES / Math.sqrt(fitted.outputs.length))

@@ -61,6 +61,8 @@ export const savedSchema = (dimensions: number) =>
     sample: observationsSchema(dimensions),
     /** All the observations, for a method that predicts from them and keeps only some in `sample`. */
     data: observationsSchema(dimensions).optional(),
+    /** Observations that came after the fit, for a method whose own algebra cannot take them. */
+    later: observationsSchema(dimensions).optional(),
     inducing: inducingSchema(dimensions).optional(),
     /** Whatever else the method worked out, by name. docs/model-file.md lists each method's. */
     state: z.record(z.string(), FLOATS).optional(),

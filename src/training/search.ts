@@ -77,6 +77,11 @@ export function* optimise(
 /** Enough to tell one hill from another. */
 export const ROUGH: Stopping = { tolerance: 0.02, evaluations: 60 };
 
+/** Enough for a model that is only compared or consulted. A gain in evidence means less the more rows there are. */
+export function quickly({ sites }: Observations): Stopping {
+  return { tolerance: Math.max(ROUGH.tolerance, 0.002 * sites.count), evaluations: 40 };
+}
+
 /** Maximises the exact evidence of some data: roughly and on the pilot, unless told. */
 export function* climb(
   problem: Problem,
@@ -102,6 +107,11 @@ export function* climbEach(
 /** Best first. Values within rounding of each other keep their order, so units cannot reorder them. */
 export function ranked(optima: readonly Optimum[]): Optimum[] {
   return optima.toSorted((a, b) => (Math.abs(a.value - b.value) > 1e-4 ? b.value - a.value : 0));
+}
+
+/** The first of some ranked optima for each kernel. */
+export function bestByKernel(optima: readonly Optimum[]): Optimum[] {
+  return optima.filter((one) => one === optima.find(({ kernel }) => kernel === one.kernel));
 }
 
 /** The kernels that a dataset may use. */

@@ -1,5 +1,9 @@
 import type { Parameter, Role, SearchRange } from "../gp/covariance-model.js";
-import { fixedAt } from "./hyperparameters.js";
+import { fixedAt } from "../gp/covariance-model.js";
+import { setPointsOf } from "../gp/folds.js";
+import { type Observations, runPoints, sampleObservations, sitesFor } from "../gp/observations.js";
+import { remembered } from "../gp/sites.js";
+import { column, Random } from "../linalg/index.js";
 import { type Dataset, type Space, widths } from "./problem.js";
 
 /** A log variance whose exponential is exactly 0. */
@@ -7,25 +11,36 @@ const NO_NOISE = -800;
 /** A log length scale so long that its input has no effect. */
 const NO_EFFECT = 30;
 
+/** For each input, how many values the rows have of it. A set point that jitters is one. */
+const valueCounts = remembered((data: Observations): number[] => {
+  const points = runPoints(sampleObservations(data, sitesFor(data, 1000), new Random(0)));
+  return Array.from({ length: points.cols }, (_, axis) => {
+    const values = column(points, axis);
+    return setPointsOf(values)?.length ?? new Set(values).size;
+  });
+});
+
 /** The range of a parameter that brings its own prior. */
-export function ownRange({ idleInputs }: Dataset, { prior, role }: Parameter): SearchRange {
+export function ownRange(dataset: Dataset, { prior, role }: Parameter): SearchRange {
   if (!prior) throw new Error(`A parameter with the role ${role} needs a prior.`);
-  return prior(idleInputs.filter((idle) => !idle).length);
+  return prior(dataset.idleInputs.filter((idle) => !idle).length, valueCounts(dataset.data));
 }
 
 /**
  * Gives one output's parameters their bounds and weak priors, by role. `unexplained` is the variance
- * that the linear terms leave. Lengths are measured against this level's own data, so that a level
- * which ignores those below is the model that its table would give alone.
+ * that the linear terms leave, of which the kernel is expected to hold a `share`, with lengths so many
+ * times the usual. Those are measured against this level's own data, so that a level which ignores
+ * those below is the model that its table would give alone.
  */
 export function searchSpace(
   dataset: Dataset,
   unexplained: number,
+  { share, smoothness } = { share: 1, smoothness: 1 },
 ): (parameters: readonly Parameter[]) => Space {
   const { settings, table, data, slopes } = dataset;
   const { fixed, noise, gradientNoise } = settings;
   const { scale } = table.scales[dataset.outputs[0]];
-  const logVariance = Math.log(unexplained);
+  const [logVariance, ofKernel] = [Math.log(unexplained), Math.log(share * unexplained)];
   // A derivative tells of an input even where all the points share one value of it.
   const width = widths(dataset).map(
     (value, axis) => value || Number(slopes.some((slope) => slope.axis === axis)),
@@ -37,7 +52,7 @@ export function searchSpace(
     if (given[input] !== undefined) return fixedAt(Math.log(given[input]));
     if (dataset.idleInputs[input]) return fixedAt(NO_EFFECT);
     // Distances between points grow with the root of the number of inputs.
-    const mean = Math.log(0.45 * Math.sqrt(varying) * factor * (width[input] || 1));
+    const mean = Math.log(0.45 * smoothness * Math.sqrt(varying) * factor * (width[input] || 1));
     if (width[input] === 0) return fixedAt(mean);
     // With no signal to find, a very short length can imitate the noise, and gain a little by luck.
     const softFloor = Math.log(0.08 * factor * width[input]);
@@ -62,7 +77,7 @@ export function searchSpace(
   const byRole: Partial<Record<Role, SearchRange>> = {
     variance:
       fixed.variance === undefined
-        ? { lower, upper, mean: logVariance + 0.5, sd: 2.5, start: logVariance }
+        ? { lower, upper, mean: ofKernel + 0.5, sd: 2.5, start: ofKernel }
         : fixedAt(Math.log(fixed.variance) - 2 * Math.log(scale)),
     noise: noiseOf(0, noise, scale, logVariance - 10, firstNoise),
     slopeNoise: noiseOf(1, gradientNoise, 1, -7, -4),

@@ -1,5 +1,5 @@
 import type { SearchRange } from "../gp/covariance-model.js";
-import { counterpart } from "../gp/covariance-model.js";
+import { placeOf } from "../gp/covariance-model.js";
 import type { KernelName } from "../gp/kernels.js";
 import { selectSites } from "../gp/sites.js";
 import { matrix, take } from "../linalg/index.js";
@@ -16,10 +16,20 @@ export function startOf(space: readonly SearchRange[]): Float64Array {
 
 /** The start for one kernel that is most like a setting of another. What that one lacks starts as usual. */
 export function startFor(problem: Problem, kernel: KernelName, from: Setting): Setting {
-  if (kernel === from.kernel) return { kernel, parameters: from.parameters };
-  const known = problem.family.parameters(from.kernel);
+  return continued(problem, kernel, problem, from);
+}
+
+/** The same, for a setting that belongs to an `earlier` model of the same outputs. */
+export function continued(
+  problem: Problem,
+  kernel: KernelName,
+  earlier: Problem,
+  from: Setting,
+): Setting {
+  if (kernel === from.kernel && problem === earlier) return { kernel, parameters: from.parameters };
+  const known = earlier.family.parameters(from.kernel);
   const parameters = Float64Array.from(problem.space(kernel), (own) => {
-    const i = counterpart(known, own);
+    const i = placeOf(known, own);
     if (i < 0) return own.start;
     return from.parameters[i] + Math.log((own.factor ?? 1) / (known[i].factor ?? 1));
   });

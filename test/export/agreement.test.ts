@@ -3,6 +3,7 @@ import { fit, type Model } from "../../src/index.js";
 import { caseOf, FIXED } from "../features/cases.js";
 import {
   branin,
+  dragRise,
   forrester,
   latinHypercube,
   line,
@@ -12,6 +13,7 @@ import {
 } from "../support/functions.js";
 import { combinations, levels } from "../support/grids.js";
 import { hasProgram, needs } from "../support/programs.js";
+import { inShape, SHAPES } from "../support/shapes.js";
 import {
   fromC,
   fromPython,
@@ -63,6 +65,14 @@ const SAVED = [
   "cokriging-gradients", "indirect-gradients", "icm", "lmc-fitc", "convolved-pitc",
   "components-dtc", "three-levels", "log-formula", "sor", "pep",
 ];
+
+const ridge = ([a, b]) => Math.tanh(6 * (a + 0.6 * b - 0.8));
+const threeLevels = [
+  tabulate(latinHypercube(12, 2, 1), pair, 0.02),
+  withSlopes(latinHypercube(4, 2, 2), pair),
+  tabulate(latinHypercube(5, 2, 3), pair, 0.02),
+];
+const LINKED = { inputs: ["x*"], outputs: ["y", "z"], gradients: "direct", link: "nonlinear" };
 
 const CASES: Record<string, () => Promise<Model>> = {
   ...Object.fromEntries(SAVED.map((name) => [`the saved ${name}`, () => savedModel(name)])),
@@ -130,6 +140,41 @@ const CASES: Record<string, () => Promise<Model>> = {
       ],
       { inputs: ["x*"], outputs: ["y", "low", "high"], kernel: "matern52", threads: 1 },
     ),
+  ...Object.fromEntries(
+    Object.entries(SHAPES).map(([name, shape]) => [
+      `${name} over three nonlinear levels with gradients`,
+      () => inShape(shape, threeLevels, { ...LINKED, coupling: "independent" }),
+    ]),
+  ),
+  "every shape in coupled outputs": () =>
+    inShape(SHAPES["all of them"], threeLevels, { ...LINKED, coupling: "lmc" }),
+  "an average of shapes and links": () =>
+    fitY([
+      tabulate(latinHypercube(60, 2, 1), { y: ridge }, 0.01),
+      scattered(12, (x) => ridge(x) ** 2),
+    ]),
+  "a cheap output that the top level lacks": () =>
+    fitY(
+      [
+        tabulate(line(14), { y: ([x]) => x, z: ([x]) => Math.sin(14 * x) }, 0.03),
+        tabulate(line(19), { y: ([x]) => Math.sin(14 * x) ** 2 }),
+      ],
+      { outputs: ["y", "z"], link: "nonlinear" },
+    ),
+  "updated experts under a second level": async () => {
+    const tables = [
+      tabulate(latinHypercube(90, 2, 1), { y: dragRise(0.3, 1) }, 3e-4),
+      withSlopes(corners, { y: finer }),
+    ];
+    const model = await fitY(tables, { method: "moe", experts: 3, link: "linear" });
+    return model.update(scattered(3, dragRise(0.3, 1), 5), { level: 0 });
+  },
+  "an updated grid": async () => {
+    const model = await fitY(tabulate(combinations(levels(7), levels(6)), { y: waves }, 0.02), {
+      method: "kronecker",
+    });
+    return model.update(scattered(3));
+  },
   "a constant output": () => fitY(scattered(8, () => 3)),
   "a fixed mean": () => fitY(scattered(8), { fixed: { mean: 2 }, kernel: "matern32" }),
 };

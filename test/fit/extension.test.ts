@@ -66,7 +66,9 @@ const quadratic: LinkKind = {
   prior(link, ends) {
     const squared = blockExpansion((sites) => {
       const at = { ...sites, derivative: sites.derivative.map(() => VALUE), hasDerivatives: false };
-      const [values, own] = [at, sites].map((where) => evaluate(ends.lower.mean, where));
+      const [values, own] = [at, sites].map((where) =>
+        evaluate(ends.lower(ends.output).mean, where),
+      );
       return own.map((entry, i) => values[i] * (sites.derivative[i] === VALUE ? entry : 2 * entry));
     });
     const { terms, carried } = LINEAR_LINK.prior(link, ends);
@@ -126,7 +128,7 @@ describe("a quadratic link", () => {
 
   test("recovers a level that the linear link cannot", async () => {
     expect(errorOf(model(), fine)).toBeLessThan(0.03);
-    expect(errorOf(await fit(tables, names), fine)).toBeGreaterThan(0.1);
+    expect(errorOf(await fit(tables, { ...names, link: "linear" }), fine)).toBeGreaterThan(0.1);
   });
 
   test("is refused by the model file, which could not name it", () => {

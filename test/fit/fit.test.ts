@@ -68,8 +68,8 @@ test("jitter is reported where nearly repeated rows without noise need it", asyn
 
 test("the kernel follows the data's smoothness", async () => {
   const kernelFor = async (y) =>
-    (await fit(tabulate(line(120), { y }), { inputs: ["x0"], outputs: ["y"] })).summary.levels[0]
-      .outputs.y.kernel;
+    (await fit(tabulate(line(120), { y }), { inputs: ["x0"], outputs: ["y"], shape: "stationary" }))
+      .summary.levels[0].outputs.y.kernel;
   expect(await kernelFor(([x]) => Math.sin(9 * x))).toBe("gaussian");
   expect(await kernelFor(([x]) => Math.abs(Math.sin(9 * x)))).toBe("matern32");
 });

@@ -18,7 +18,10 @@ import { crossed, evenly } from "../support/sweeps.js";
 import { expectClose } from "../support/tolerance.js";
 
 const foldingsOf = (points, labels?) =>
-  findFoldings(matrix(points.length, points[0].length, Float64Array.from(points.flat())), labels).slice(1);
+  findFoldings(
+    matrix(points.length, points[0].length, Float64Array.from(points.flat())),
+    labels,
+  ).slice(1);
 const shapeOf = ({ inputs, folds }) => [inputs, folds.map(({ length }) => length)];
 
 describe("the ways to hold rows out", () => {

@@ -6,7 +6,7 @@ import { assemblyOf, createModel } from "../../src/model/model.js";
 import { inputNames, latinHypercube, tabulate, withSlopes } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
 
-const OPTIONS = { inputs: ["x0", "x1"], outputs: ["y"] };
+const OPTIONS = { inputs: ["x0", "x1"], outputs: ["y"], shape: "stationary" };
 const ROWS = 40;
 /** The errors beside a kink are far larger than a stationary process expects. */
 const kinked = ([a, b]) => Math.abs(a + 0.3 * b - 0.6) + b * b;
@@ -34,7 +34,7 @@ beforeAll(async () => {
   for (const seed of [1, 2, 3, 4, 5, 6]) models.push(await fit(sample(ROWS, seed), OPTIONS));
 });
 
-test("on scattered rows, intervals are widened to hold 95 % of the leave-one-out errors, and by 1 + 10 / (n + 4) at least", () => {
+test("on scattered rows, intervals are widened to hold 95 % of the leave-one-out errors, and by 1 + 5 / (n + 4) at least", () => {
   for (const model of models) {
     const [{ uncalibrated, record }] = assemblyOf(model).levels[0].outputGroups;
     const held = uncalibrated.leaveOut(record.sample);
@@ -42,7 +42,7 @@ test("on scattered rows, intervals are widened to hold 95 % of the leave-one-out
       .map((value, i) => Math.abs(value - held.mean[i]) / Math.sqrt(held.variance[i]))
       .sort();
     const quantile = 0.95 * errors[37] + 0.05 * errors[38];
-    expectClose(summaryOf(model).widening, Math.max(1 + 10 / 44, quantile / 1.959964), 1e-6);
+    expectClose(summaryOf(model).widening, Math.max(1 + 5 / 44, quantile / 1.959964), 1e-6);
   }
 });
 
@@ -66,11 +66,25 @@ test("over several sampling plans, it brings the coverage of new points nearer t
 });
 
 test("the coverage that is reported is of errors that the widening was not fitted to", async () => {
-  // One wild row among 12 sets the 95 % quantile, so a widening that had seen it would all but hold it.
+  // The one wild row sets the 95 % quantile, so a widening that had seen it would all but hold it.
   const table = tabulate(latinHypercube(12, 2, 1), { y: ([a, b]) => a + b }, 0.01);
   table.y[0] += 1;
-  const model = await fit(table, { ...OPTIONS, outliers: "keep" });
-  expect(model.validate().newPoints.outputs.y.coverage95).toBeLessThan(1);
+  const model = await fit(table, {
+    ...OPTIONS,
+    outliers: "keep",
+    noise: 0.01,
+    trend: "linear",
+    kernel: "gaussian",
+  });
+  const {
+    data,
+    mean: predicted,
+    variance,
+  } = assemblyOf(model).record.levels[0].outputGroups[0].heldOut;
+  const [{ uncalibrated, record }] = assemblyOf(model).levels[0].outputGroups;
+  const factor = Math.sqrt(variance[0] / uncalibrated.leaveOut(record.sample).variance[0]);
+  expect(Math.abs(data.values[0] - predicted[0]) / Math.sqrt(variance[0])).toBeGreaterThan(1.96);
+  expect(factor).toBeLessThan(summaryOf(model).widening);
 });
 
 const mildKink = ([a, b, c]) => Math.sin(4 * a + b) * c + 0.3 * Math.abs(b - 0.55) ** 1.5;
@@ -94,7 +108,7 @@ test.each([
 test("a noise that the user gave is not stretched, though the function's error bars are", async () => {
   const model = await fit(sample(ROWS, 1), { ...OPTIONS, noise: 1e-4 });
   expectClose(summaryOf(model).noise, 1e-4);
-  expect(summaryOf(model).widening).toBeGreaterThan(1.2);
+  expect(summaryOf(model).widening).toBeGreaterThan(1.1);
   const table = withSlopes(latinHypercube(12, 2, 1), { y: kinked });
   expectClose(summaryOf(await fit(table, { ...OPTIONS, gradientNoise: 0.2 })).gradients.noise, 0.2);
 });

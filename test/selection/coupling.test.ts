@@ -118,14 +118,14 @@ test("lmc gives unrelated outputs a kernel each, and costs them nothing, whateve
   };
   const table = thinned(sample(80, functions, 0), 2);
   const model = await loadModel(
-    JSON.parse(JSON.stringify(await fit(table, { ...two, coupling: "lmc" }))),
+    JSON.parse(JSON.stringify(await fit(table, { ...two, coupling: "lmc", shape: "stationary" }))),
   );
   const { y, z } = model.summary.levels[0].outputs;
   expect([y.kernel.slice(0, 6), z.kernel]).toEqual(["matern", "gaussian"]);
   const [coupled, alone] = [
     model.validate(sample(300, functions, 0)).outputs,
-    // Left to itself, auto would give the kink local experts.
-    await errors(table, { coupling: "independent", method: "exact" }, functions),
+    // Left to itself, auto would give the kink local experts or a shape of its own.
+    await errors(table, { coupling: "independent", shape: "stationary" }, functions),
   ];
   for (const name of two.outputs) expect(coupled[name].nrmse).toBeLessThan(1.1 * alone[name].nrmse);
 });

@@ -12,7 +12,9 @@ async function afterUpdate(
   level: number,
 ): Promise<Columns | undefined> {
   const known = model.predict(points, { level });
-  const outputs = model.outputs.filter((name) => name in model.summary.levels[level].outputs);
+  const outputs = model.outputs.filter(
+    (name) => model.summary.components || name in model.summary.levels[level].outputs,
+  );
   const row = Object.fromEntries([
     ...model.inputs.map((name) => [name, points[name][0]]),
     ...outputs.map((name) => [name, 1.01 * known[name][0]]),

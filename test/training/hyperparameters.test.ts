@@ -1,7 +1,8 @@
 import { expect, test } from "vitest";
+import { fixedAt } from "../../src/gp/covariance-model.js";
 import { complete, oneStep } from "../../src/gp/work.js";
 import { NotPositiveDefinite } from "../../src/linalg/index.js";
-import { fixedAt, freeIndices, guarded, withPriors } from "../../src/training/hyperparameters.js";
+import { freeIndices, guarded, withPriors } from "../../src/training/hyperparameters.js";
 import { expectClose } from "../support/tolerance.js";
 
 const space = [{ lower: -9, upper: 9, mean: 1, sd: 2, start: 0 }, fixedAt(3)];

@@ -1,8 +1,8 @@
 import { Matrix as Dense, inverse } from "ml-matrix";
 import { expect, test } from "vitest";
+import { fixedAt } from "../../src/gp/covariance-model.js";
 import { complete, oneStep } from "../../src/gp/work.js";
 import { Random } from "../../src/linalg/index.js";
-import { fixedAt } from "../../src/training/hyperparameters.js";
 import { plausibleValues } from "../../src/training/plausible.js";
 import { expectClose } from "../support/tolerance.js";
 

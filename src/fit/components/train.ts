@@ -52,8 +52,8 @@ export function* trainComponents(
     ...(scored[basis.levels.findIndex(({ level }) => level === index)]?.columns ?? []),
   ]);
 
-  // Late components are often ragged, and a search for regimes in each would multiply the cost.
-  const each = { ...uncoupled(settings), keepsOneKernel: true };
+  // Late components are often ragged, and a search for shapes in each would multiply the cost.
+  const each = { ...uncoupled(settings), keepsPlain: true };
   const counter = request.count === "auto" ? new ComponentCount(basis) : undefined;
   for (const k of names.keys()) {
     const only = runs.map((table, level) => ({

@@ -48,7 +48,12 @@ export function checkSize(runs: readonly Runs[], { trend, rho }: Settings): void
     "terms of the trend",
     "Use a linear trend, or list the formulas that matter.",
   );
-  atMost(termCount(rho, inputs), MOST_TERMS, "terms of ρ", "List only the formulas that matter.");
+  atMost(
+    termCount(rho ?? "constant", inputs),
+    MOST_TERMS,
+    "terms of ρ",
+    "List only the formulas that matter.",
+  );
 
   const bytes = sum(
     runs.map(

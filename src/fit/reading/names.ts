@@ -111,7 +111,13 @@ export function logColumns(
 /** The columns to read from the tables, and which of them are modelled on a log scale. */
 export function wantedColumns(tables: readonly Columns[], settings: Settings): Wanted {
   const { inputs, outputs } = chooseNames(tables, settings);
-  const logged = logColumns(settings, inputs, outputs);
+  return withLogs({ inputs, outputs }, logColumns(settings, inputs, outputs));
+}
+
+export function withLogs(
+  { inputs, outputs }: Pick<Wanted, "inputs" | "outputs">,
+  logged: ReadonlySet<string>,
+): Wanted {
   const inputScales = inputs.map((name) => ({ log: logged.has(name) }));
   return { inputs, outputs, inputScales, logOutputs: outputs.filter((name) => logged.has(name)) };
 }

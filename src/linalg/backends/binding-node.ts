@@ -31,6 +31,10 @@ const LIMIT_THREADS = `(find) => {
   find("MKL_Set_Num_Threads_Local", "i")?.(1);
 }`;
 
+/** The name under which threads share two numbers: how many are loading a library, and whether the process is exiting. */
+export const LOADING_GATE = "aerokrig: loading";
+export const [LOADING, CLOSED] = [0, 1];
+
 /**
  * Makes a `Foreign`. Pointers pass as plain numbers. The wheels of SciPy give their OpenBLAS's names
  * a prefix.
@@ -40,8 +44,19 @@ const LIMIT_THREADS = `(find) => {
  */
 export const BINDING: string = `(memory, { from, paths, inUse }, createRequire) => {
   const opened = [];
+  const load = (name) => createRequire(from)(name);
   const open = (place) => {
-    const load = createRequire(from);
+    const { getEnvironmentData, isMainThread } = load("node:worker_threads");
+    const gate = (!isMainThread && getEnvironmentData("${LOADING_GATE}")) || new Int32Array(2);
+    Atomics.add(gate, ${LOADING}, 1);
+    try {
+      if (Atomics.load(gate, ${CLOSED})) throw new Error("the process is exiting");
+      return bind(place, isMainThread);
+    } finally {
+      Atomics.sub(gate, ${LOADING}, 1);
+    }
+  };
+  const bind = (place, isMainThread) => {
     const koffi = load("koffi");
     const library = koffi.load(paths[place]);
     const TYPES = { i: "int", d: "double", p: "uintptr_t" };
@@ -60,7 +75,7 @@ export const BINDING: string = `(memory, { from, paths, inUse }, createRequire) 
     ];
     if (routines.includes(undefined)) throw new Error("it lacks a routine of CBLAS or LAPACK");
     const identity = (${IDENTIFY})(find, paths[place]);
-    if (!identity.isThreadSafe && !load("node:worker_threads").isMainThread)
+    if (!identity.isThreadSafe && !isMainThread)
       throw new Error("it is not known to be thread-safe, so a worker thread may not call it");
     (${LIMIT_THREADS})(find);
     opened[place] = routines;

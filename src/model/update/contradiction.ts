@@ -37,7 +37,8 @@ function surprisesOf(
     const seen = range(0, rows.length).filter((k) => Number.isFinite(values[rows[k]]));
     const [mean, sd] = [means.get(name), deviations.get(sdName(name))];
     if (seen.length === 0 || !mean || !sd) return [];
-    const least = NEGLIGIBLE * model.record.levels[level].scales[output].scale;
+    const least =
+      NEGLIGIBLE * (model.record.components ?? model.record.levels[level]).scales[output].scale;
     const misses = Float64Array.from(
       seen,
       (k) => Math.abs(values[rows[k]] - mean[k]) / Math.hypot(sd[k], known?.[rows[k]] || 0, least),

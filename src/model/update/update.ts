@@ -17,11 +17,13 @@ import {
   type Level,
   layFoundation,
   type OutputGroup,
+  outputsOf,
 } from "../assemble.js";
 import { INFERENCE_METHODS } from "../methods.js";
 import { priorFamily } from "../prior.js";
 import type { LevelRecord, ModelRecord } from "../record.js";
-import { linksOf } from "../structure.js";
+import { linksOf, supportsOf } from "../structure.js";
+import { asModelled } from "./components.js";
 import { contradictionWarnings } from "./contradiction.js";
 import { addCounts, moreRows, recounted } from "./more-rows.js";
 
@@ -29,14 +31,9 @@ const ADDED_SINCE = " Rows that were added after the fit do not count in this.";
 const REFIT = "Fit all the rows again.";
 
 /** Why rows cannot be added to a level, if they cannot. */
-export function obstacleToAdding(
-  { components, levels }: ModelRecord,
-  level: number,
-): string | undefined {
-  if (components) return "its outputs go through principal components";
+export function obstacleToAdding({ levels }: ModelRecord, level: number): string | undefined {
   const unfit = levels[level].outputGroups.find(({ method }) => !INFERENCE_METHODS[method].update);
-  if (unfit)
-    return `it uses method ${unfit.method}, and only exact and inducing-point levels can grow`;
+  if (unfit) return `it uses method ${unfit.method}, which cannot take more rows`;
   const above = levels.findIndex(
     ({ outputGroups }, index) =>
       index > level &&
@@ -60,14 +57,19 @@ export async function addRowsTo(
   const obstacle = obstacleToAdding(record, level);
   if (obstacle)
     throw invalidOption(`Rows cannot be added to level ${level}: ${obstacle}. ${REFIT}`);
-  const given = readSomeRuns(table, record, "add", record.options.gradients !== "ignore");
-  checkOutputs(record, level, given);
-  const runs = numberedAfter(record.levels[level], given);
+  const given = readSomeRuns(
+    table,
+    { ...record, outputs: outputsOf(record) },
+    "add",
+    record.options.gradients !== "ignore",
+  );
+  const runs = numberedAfter(record.levels[level], asModelled(record, level, given));
+  checkOutputs(record, level, runs);
 
   const levels: Level[] = model.levels.slice(0, level);
   const foundation = await layFoundation(record, levels, model.foundation.catalogue);
   const restsOnChange = (group: OutputGroup): boolean =>
-    linksOf(group.record).some(
+    supportsOf(group.record).some(
       ({ level: below, output }) =>
         foundation.lower(below, output) !== model.foundation.lower(below, output),
     );
@@ -130,7 +132,7 @@ function checkOutputs({ levels }: ModelRecord, level: number, runs: Runs): void 
 function numberedAfter({ files, outputGroups }: LevelRecord, runs: Runs): Runs {
   const last = Math.max(
     files[files.length - 1].offset,
-    ...outputGroups.map(({ sample }) => extent(sample.run).max),
+    ...outputGroups.map(({ sample, later = sample }) => extent(later.run).max),
   );
   return {
     ...runs,

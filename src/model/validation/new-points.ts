@@ -25,6 +25,7 @@ import {
   holdOut,
   keptRows,
   meanSquaredError,
+  optimismOf,
   type WithRows,
   worstOf,
 } from "./hold-out.js";
@@ -115,7 +116,7 @@ export function widenedVariances(
   { data, variance }: FoldForecast,
   widening: (site: number, position: number) => Widening,
 ): Float64Array {
-  const noises = noiseVariances(data, uncalibrated.noise);
+  const noises = noiseVariances(data, uncalibrated);
   return variance.map((total, i) => {
     const { latent, noise } = widening(i, outputs.indexOf(data.sites.output[i]));
     const [known, all] = [data.knownNoise[i], Math.min(total, noises[i])];
@@ -196,7 +197,9 @@ function marginOf(errors: Float64Array): number {
 /** The scores of a held-out column, with its root mean square error on the safe side. */
 export function expectedScores(model: Assembly, column: Compared): Scores {
   const scores = score(column.errors, column.sd, spreadOf(model, column));
-  const margin = marginOf(column.errors);
+  const group =
+    !model.record.components && groupOf(model.levels[model.levels.length - 1], column.output);
+  const margin = marginOf(column.errors) * (group ? optimismOf(group) : 1);
   return { ...scores, rmse: margin * scores.rmse, nrmse: scores.nrmse && margin * scores.nrmse };
 }
 

@@ -59,7 +59,7 @@ export function withoutTwins(
         const { uncalibrated, record, outputs } = lower.group;
         const fitted = evaluate(uncalibrated.mean, at.sites);
         const before = addScaled(
-          noiseVariances(at, uncalibrated.noise),
+          noiseVariances(at, uncalibrated),
           1,
           variances(uncalibrated.covariance, at.sites),
         );

@@ -1,15 +1,41 @@
 import { evaluate } from "../../gp/expansion.js";
 import { selectObservations } from "../../gp/observations.js";
-import { type Sites, VALUE } from "../../gp/sites.js";
-import { column, dot, extent, mean, row, standardDeviation, vector } from "../../linalg/index.js";
+import { gridSites, type Sites, VALUE } from "../../gp/sites.js";
+import {
+  addScaled,
+  column,
+  dot,
+  extent,
+  type Matrix,
+  matrix,
+  mean,
+  Random,
+  row,
+  standardDeviation,
+  vector,
+} from "../../linalg/index.js";
 import { groupOf } from "../../model/assemble.js";
 import type { Model } from "../../model/model-types.js";
 import { rhoOf } from "../../model/rho.js";
 import { rowValues } from "../../training/observe.js";
-import { axis, type Figure, figure, guide, levelColour } from "../figure.js";
+import { axis, type Figure, faded, figure, guide, levelColour, PALETTE } from "../figure.js";
 import { type Modelled, modelled } from "../modelled.js";
 import { thinned, thinningNote } from "../thinning.js";
 import { inputAxis, inputValues, type LevelOptions, levelAmong } from "./level-choice.js";
+
+/** How many of the model's own points show a nonlinear link. */
+const LINK_POINTS = 300;
+
+/** Points at random on the lines between pairs of rows. */
+function pointsBetween(rows: Matrix): Matrix {
+  const [result, random] = [matrix(LINK_POINTS, rows.cols), new Random(0)];
+  for (let p = 0; p < LINK_POINTS; p++) {
+    const share = random.uniform();
+    for (const weight of [share, 1 - share])
+      addScaled(row(result, p), weight, row(rows, Math.floor(rows.rows * random.uniform())));
+  }
+  return result;
+}
 
 /** A level's rows beside the level that it builds on. */
 function beside(
@@ -23,12 +49,14 @@ function beside(
   own: Float64Array;
   lower: Float64Array;
   rho: Float64Array;
+  /** For a nonlinear link: the two levels' predictions between the rows. */
+  modelled?: { lower: Float64Array; own: Float64Array };
 } {
   const subject = modelled(model, options.output);
   const { assembly, output, name } = subject;
   const linked = subject.levels.filter((level) => rhoOf(assembly, assembly.levels[level], output));
   const level = levelAmong(linked, options.level, `lower level under "${name}"`);
-  const { lowerLevel, rho } = rhoOf(assembly, assembly.levels[level], output) as NonNullable<
+  const { lowerLevel, rho, link } = rhoOf(assembly, assembly.levels[level], output) as NonNullable<
     ReturnType<typeof rhoOf>
   >;
   const { sample } = groupOf(assembly.levels[level], output).record;
@@ -37,24 +65,24 @@ function beside(
     const { offset, scale } = assembly.record.levels[at].scales[output];
     return numbers.map((value) => offset + scale * value);
   };
-  const lower = unscaled(
-    lowerLevel,
-    evaluate(groupOf(assembly.levels[lowerLevel], output).posterior.mean, sites),
-  );
+  const meanAt = (at: number, where: Sites): Float64Array =>
+    unscaled(at, evaluate(groupOf(assembly.levels[at], output).posterior.mean, where));
+  const between = link.inputs && gridSites(pointsBetween(sites.points), [output]);
   return {
     subject,
     level,
     lowerLevel,
     sites,
     own: unscaled(level, values),
-    lower,
+    lower: meanAt(lowerLevel, sites),
+    modelled: between && { lower: meanAt(lowerLevel, between), own: meanAt(level, between) },
     rho: vector(sites.count, (i) => rho(row(sites.points, sites.point[i]), VALUE)),
   };
 }
 
-/** A level's values against the lower level's predictions there, with a line of slope ρ. */
+/** A level's values against the lower level's predictions there, with a line of slope ρ, and any nonlinear link. */
 export function rhoFigure(model: Model, options: LevelOptions = {}): Figure {
-  const { subject, level, lowerLevel, own, lower, rho } = beside(model, options);
+  const { subject, level, lowerLevel, own, lower, rho, modelled: link } = beside(model, options);
   const rows = thinned(own);
   const [{ min, max }, slope, spread] = [extent(lower), mean(rho), extent(rho)];
   const line = guide(
@@ -72,9 +100,19 @@ export function rhoFigure(model: Model, options: LevelOptions = {}): Figure {
     hoverinfo: "x+y",
     marker: { color: levelColour(level, subject.assembly.levels.length), size: 6 },
   };
+  const cloud = link && {
+    type: "scatter",
+    mode: "markers",
+    name: "the nonlinear link",
+    showlegend: true,
+    x: [...link.lower],
+    y: [...link.own],
+    hoverinfo: "skip",
+    marker: { color: faded(PALETTE.sky, 0.5), size: 3 },
+  };
   return figure(
     `${subject.name}: level ${level} and level ${lowerLevel}${thinningNote(rows.length, own.length)}`,
-    [line, points],
+    cloud ? [line, cloud, points] : [line, points],
     {
       xaxis: axis(`${subject.label} predicted at level ${lowerLevel}`),
       yaxis: axis(`${subject.label} found at level ${level}`),

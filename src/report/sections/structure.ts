@@ -1,5 +1,6 @@
 import { assemblyOf } from "../../model/model.js";
 import type { OutputSummary } from "../../model/summary.js";
+import { listNames } from "../../table/names.js";
 import type { Figure } from "../figure.js";
 import { discrepancyFigure, rhoFigure } from "../figures/levels.js";
 import { lengthScaleFigure, sobolFigure, variogramFigure } from "../figures/sensitivity.js";
@@ -40,6 +41,23 @@ ${own !== featured && "Length scales and variograms are those of the first princ
 ${featured.length === 1 && own.length === 1 ? plots(groups.flat()) : groups.map(plots)}`;
 }
 
+/** In words, how each process departs from one kernel over the plain inputs and a linear link. */
+function shapesFound(findings: Findings): Html | undefined {
+  const { levels, log } = findings.model.summary;
+  const items = levels.flatMap(({ outputs }, level) =>
+    processes(findings).flatMap((name) => {
+      const { link, shapes = [] } = Object.hasOwn(outputs, name) ? outputs[name] : {};
+      const all =
+        link === "nonlinear" ? ["it depends nonlinearly on the level below", ...shapes] : shapes;
+      const where = levels.length > 1 ? ` at level ${level}` : "";
+      return all.length > 0 ? `${name}${where}: ${all.join("; ")}.` : [];
+    }),
+  );
+  if (log) items.unshift(`On a log scale: ${listNames(log)}.`);
+  if (items.length === 0) return undefined;
+  return html`<h3>The shapes that were found</h3><ul>${items.map((text) => html`<li>${text}</li>`)}</ul>`;
+}
+
 export function structureSection(findings: Findings): Html | undefined {
   const { model } = findings;
   const { levels, components } = model.summary;
@@ -57,7 +75,7 @@ export function structureSection(findings: Findings): Html | undefined {
   const parts: [title: string, note: string, figures: Figure[]][] = [
     [
       "Between the levels",
-      "Each level is ρ times a lower one, plus a discrepancy that is learned from these rows. The lower level helps most when the discrepancy is small or plain.",
+      "Each level is ρ times a lower one, plus a discrepancy that is learned from these rows. With a nonlinear link, the discrepancy also depends on the lower level's predictions. The lower level helps most when the discrepancy is small or plain.",
       [
         ...wherever(isLinked, (options) => rhoFigure(model, options)),
         ...wherever(isLinked, (options) => discrepancyFigure(model, options)),
@@ -84,7 +102,8 @@ export function structureSection(findings: Findings): Html | undefined {
     ],
   ];
   const shown = parts.filter(([, , figures]) => figures.length > 0);
-  return shown.length > 0
-    ? html`${shown.map(([title, note, figures]) => html`<h3>${title}</h3><p class="note">${note}</p>${plots(figures)}`)}`
+  const shapes = shapesFound(findings);
+  return shown.length > 0 || shapes
+    ? html`${shapes}${shown.map(([title, note, figures]) => html`<h3>${title}</h3><p class="note">${note}</p>${plots(figures)}`)}`
     : undefined;
 }

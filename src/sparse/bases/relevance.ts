@@ -77,7 +77,7 @@ function* gramOf(prior: Prior, candidates: Sites, data: Observations): Work<Gram
   const gram = { precision: matrix(size, size), shift: new Float64Array(size) };
   yield* stream(RULES.dtc, data, (rows) => {
     const { features: design, offset } = prior.basis.at(rows.sites);
-    const whitening = noiseVariances(rows, prior.noise).map(
+    const whitening = noiseVariances(rows, prior).map(
       (variance) => Math.max(variance, LEAST_SEARCH_NOISE) ** -0.5,
     );
     const features = beside(design, prior.covariance.between(rows.sites, candidates));

@@ -1,15 +1,9 @@
 import type { SearchRange } from "../../gp/covariance-model.js";
-import { indexOf, indicesOf, type Parameter } from "../../gp/covariance-model.js";
+import { fixedAt, indexOf, indicesOf, type Parameter } from "../../gp/covariance-model.js";
 import { type Observations, runCount, sampleObservations } from "../../gp/observations.js";
 import type { Work } from "../../gp/work.js";
 import { concat, Random, range, take } from "../../linalg/index.js";
-import {
-  boundsOf,
-  fixedAt,
-  freeIndices,
-  guarded,
-  logPrior,
-} from "../../training/hyperparameters.js";
+import { boundsOf, freeIndices, guarded, logPrior } from "../../training/hyperparameters.js";
 import { clamp, maximise } from "../../training/lbfgs.js";
 import {
   type InferenceMethod,

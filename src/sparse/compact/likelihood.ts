@@ -40,7 +40,7 @@ export function systemOf(prior: CompactPrior, data: Observations): SparseSystem 
   return {
     covariance: prior.covariance,
     sites: data.sites,
-    noise: noiseVariances(data, prior.noise),
+    noise: noiseVariances(data, prior),
     fronts: dissect(inLengths(data.sites.points, prior.lengths)),
   };
 }
@@ -132,7 +132,7 @@ export function* compactGradient(prior: CompactPrior, data: Observations): Work<
   covariance.addDiagonalGradient(data.sites, byJitter, gradient);
   addNoiseGradient(
     data,
-    noise,
+    { noise },
     addScaled(byDiagonal, 1, byJitter),
     gradient.subarray(covariance.parameterCount),
   );

@@ -140,7 +140,10 @@ export class Committee extends Blended<number> {
   /** The trend is held, and each site is aggregated by its own variances. */
   protected forecast(data: Observations): Forecast {
     const { basis, covariance } = this.#prior;
-    const [noise, prior] = [noiseVariances(data, this.noise), variances(covariance, data.sites)];
+    const [noise, prior] = [
+      noiseVariances(data, { noise: this.noise }),
+      variances(covariance, data.sites),
+    ];
     const each = this.#cells.map((_, cell) => forecast(this.expert(cell), data));
     const latent = each.map(({ variance }) =>
       variance.map((value, i) =>

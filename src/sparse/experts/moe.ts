@@ -3,6 +3,7 @@ import { KERNEL_NAMES } from "../../gp/kernels.js";
 import { runPoints, sampleObservations, selectRuns, sitesFor } from "../../gp/observations.js";
 import { forEach, type Work } from "../../gp/work.js";
 import { concat, type Matrix, Random, range, sum, takeRows } from "../../linalg/index.js";
+import { extensible } from "../../training/extended.js";
 import { type InferenceMethod, oneSetting, type Trained } from "../../training/method.js";
 import type { Problem } from "../../training/problem.js";
 import { BUDGET, lengthsOf } from "../../training/problem.js";
@@ -127,8 +128,9 @@ export function* saveExperts(
   return { ...oneSetting(best, score, jitter), trainedOn, data, state };
 }
 
-export const MOE: InferenceMethod = {
+export const MOE: InferenceMethod = extensible({
   ...BY_CELLS,
+  exports: true,
   *train(problem, [best]) {
     const { settings, data } = problem;
     // Enough experts must be left over to keep each within the limit.
@@ -154,4 +156,4 @@ export const MOE: InferenceMethod = {
     const tree = unpackTree(state.tree, data.sites.points.cols);
     return new MixtureOfExperts(tree, priors, data, unpackCells(state));
   },
-};
+});

@@ -43,7 +43,7 @@ const BLOCK = 1024;
 /** An expert's forecast of any whole runs, each of its own being left out in turn. */
 export function forecast({ posterior, data }: Expert, asked: Observations): Forecast {
   const mean = new Float64Array(asked.sites.count);
-  const variance = noiseVariances(asked, posterior.noise);
+  const variance = noiseVariances(asked, { noise: posterior.noise });
   const firstSite = new Map(Array.from(runStarts(data).slice(0, -1), (i) => [data.run[i], i]));
   const strangers = sitesWhere(asked.sites, (i) => !firstSite.has(asked.run[i]));
   for (let start = 0; start < strangers.length; start += BLOCK) {

@@ -65,7 +65,7 @@ export function hardClaims<Leaf>(tree: Tree<Leaf>, points: Matrix, width: number
 }
 
 /** Log odds t count as t + t³ · this, so that a gate shuts to rounding by t = 10 and few experts answer. */
-const TAIL = 1 / 40;
+export const TAIL = 1 / 40;
 /** A weight so small that even its root, which scales a covariance, is of no account. */
 const SHUT = 1e-16;
 

@@ -2,6 +2,7 @@ import type { Posterior } from "../../gp/inference.js";
 import { SumCovariance } from "../../gp/sum.js";
 import type { Work } from "../../gp/work.js";
 import { concat, sum } from "../../linalg/index.js";
+import { extensible } from "../../training/extended.js";
 import { type InferenceMethod, oneSetting, type Trained, unsuited } from "../../training/method.js";
 import type { PriorFamily, Problem } from "../../training/problem.js";
 import { type Saved, whole } from "../../training/saved.js";
@@ -54,7 +55,7 @@ function restore(saved: Saved, family: PriorFamily): Posterior {
   );
 }
 
-export const KRONECKER: InferenceMethod = {
+export const KRONECKER: InferenceMethod = extensible({
   takes: [],
   startsFromPilot: true,
   exports: true,
@@ -68,4 +69,4 @@ export const KRONECKER: InferenceMethod = {
     return { ...family.at(best), covariance: new SumCovariance([], [covariance]) };
   },
   restore,
-};
+});

@@ -90,7 +90,7 @@ function chooseValues(problem: Problem, setting: Setting, enough: number): Sites
   const points = runPoints(pool);
 
   // Precise rows are the ones that feel a residual, so the mean is harmonic.
-  const precisions = noiseVariances(pool, prior.noise).map((variance) => 1 / variance);
+  const precisions = noiseVariances(pool, prior).map((variance) => 1 / variance);
   const noises = problem.outputs.map(
     (output) => 1 / mean(take(precisions, rowValues(pool, output))),
   );

@@ -55,10 +55,10 @@ export function evenNoise(
     data.noiseScale,
     data.noiseClass,
   ].every(isEven);
-  if (rule.share > 0 || !alike) return undefined;
+  if (rule.share > 0 || prior.envelope || !alike) return undefined;
   const total = variances(prior.covariance, sites);
   return isEven(total)
-    ? noiseVariances({ sites, ...data }, prior.noise)[0] + LEAST_NOISE * total[0]
+    ? noiseVariances({ sites, ...data }, prior)[0] + LEAST_NOISE * total[0]
     : undefined;
 }
 

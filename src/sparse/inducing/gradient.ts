@@ -1,5 +1,5 @@
 import type { Evaluation } from "../../gp/inference.js";
-import { addNoiseGradient, type Observations } from "../../gp/observations.js";
+import { addNoiseGradient, noiseParameterCount, type Observations } from "../../gp/observations.js";
 import type { Work } from "../../gp/work.js";
 import {
   addDiagonal,
@@ -37,7 +37,7 @@ export function* inducingGradient(
   const sums = yield* accumulate(model, data);
   const { weights, score } = solveSums(model, sums);
   const parameters = new Float64Array(covariance.parameterCount);
-  const byLogNoise = new Float64Array(prior.noise.length);
+  const byLogNoise = new Float64Array(noiseParameterCount(prior));
   const points = movePoints ? matrix(inducing.points.rows, inducing.points.cols) : undefined;
   const even = evenNoise(model, data);
   const slopes =
@@ -53,7 +53,7 @@ export function* inducingGradient(
     else covariance.addGradient(sites, inducing, byCross, { parameters });
     if (byBlock) covariance.addGradient(sites, sites, byBlock, { parameters }, true);
     covariance.addDiagonalGradient(sites, byDiagonal, parameters);
-    addNoiseGradient(block, prior.noise, byNoise, byLogNoise);
+    addNoiseGradient(block, prior, byNoise, byLogNoise);
   };
   yield* stream(rule, data, absorb, even === undefined ? undefined : LONG_BLOCK);
 

@@ -40,7 +40,7 @@ export function onInducingPoints(
   Kind?: typeof InducingPosterior,
 ): InferenceMethod {
   return {
-    takes: [...ANY_STRUCTURE, "inducing", "inducingTable", "selector", "trainInducing"],
+    takes: [...ANY_STRUCTURE, "shapes", "inducing", "inducingTable", "selector", "trainInducing"],
     exports: true,
     refusal: (_, size) => tooManyInducing(size),
     train: (problem, [best]) => trainSparsely(problem, rule, best),

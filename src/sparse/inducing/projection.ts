@@ -81,7 +81,7 @@ export function project(model: InducingModel, block: Observations): Projection {
   const projected = forwardSolveRows(model.factor, prior.covariance.between(sites, model.inducing));
   const [total, explained] = [variances(prior.covariance, sites), rowDots(projected)];
   const residual = vector(sites.count, (i) => Math.max(0, total[i] - explained[i]));
-  const noise = addScaled(noiseVariances(block, prior.noise), LEAST_NOISE, total);
+  const noise = addScaled(noiseVariances(block, prior), LEAST_NOISE, total);
   let features: Matrix | undefined;
   return {
     design: design.features,

@@ -1,9 +1,9 @@
-import { indicesOf } from "../../gp/covariance-model.js";
+import { fixedAt, indicesOf } from "../../gp/covariance-model.js";
 import { runCount, sampleObservations } from "../../gp/observations.js";
 import { type Sites, sitesWhere } from "../../gp/sites.js";
 import type { Work } from "../../gp/work.js";
 import { concat, LEAST_JITTER, mean, Random, scope, take } from "../../linalg/index.js";
-import { boundsOf, fixedAt, freeIndices, guarded } from "../../training/hyperparameters.js";
+import { boundsOf, freeIndices, guarded } from "../../training/hyperparameters.js";
 import type { Bounds } from "../../training/lbfgs.js";
 import { maximise } from "../../training/lbfgs.js";
 import { oneSetting, type Trained } from "../../training/method.js";

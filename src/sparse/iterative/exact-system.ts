@@ -37,7 +37,7 @@ const BLOCK = 1024;
 /** The jitter that exact inference would add, so that the two agree on noise-free data too. */
 export function exactJitter({ covariance, noise }: Prior, data: Observations): number {
   const { sites } = data;
-  const [own, total] = [noiseVariances(data, noise), variances(covariance, sites)];
+  const [own, total] = [noiseVariances(data, { noise }), variances(covariance, sites)];
   if (own.every((variance, i) => variance > AMPLE_NOISE * total[i])) return 0;
   if (sites.count > TRIAL_SITES) return LEAST_JITTER;
   const build = (): Matrix => addDiagonal(covariance.between(sites, sites, true), own);
@@ -64,7 +64,7 @@ export function* exactSystem(
   const { covariance } = prior;
   const { sites } = data;
   const total = variances(covariance, sites);
-  const noise = addScaled(noiseVariances(data, prior.noise), jitter, total);
+  const noise = addScaled(noiseVariances(data, prior), jitter, total);
   const floored = noise.map((variance, i) => Math.max(variance, LEAST_JITTER * total[i]));
   yield;
   const pivots = choosePivots(covariance, sites, floored, enough).sites;

@@ -54,7 +54,7 @@ function* train(problem: Problem, [best]: readonly Optimum[]): Work<Trained> {
   const space = problem.space(best.kernel);
   const [at, varianceAt] = [indexOf(space, "noise"), indexOf(space, "variance")];
   const variance = Math.exp(best.parameters[varianceAt]);
-  const noise = 1 / mean(noiseVariances(data, prior.noise).map((own) => 1 / own));
+  const noise = 1 / mean(noiseVariances(data, prior).map((own) => 1 / own));
   const { lattice, error } = gridOver(
     points,
     suited(KERNELS[best.kernel], points.cols),

@@ -109,7 +109,7 @@ export function* skiSystem(
 ): Work<SkiSystem> {
   const { places, lags, middle } = covariance.kernel;
   const [count, nodes, variance] = [data.sites.count, places.length, lags[middle]];
-  const given = noiseVariances(data, prior.noise);
+  const given = noiseVariances(data, prior);
   const jittered = (share: number): Float64Array => given.map((own) => own + share * variance);
   const least = Math.max(LEAST_NOISE, leastJitter);
   yield;

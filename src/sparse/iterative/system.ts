@@ -188,7 +188,7 @@ export function* evidenceGradient(found: Estimate): Work<Float64Array> {
     bySite.map((weight) => jitter * weight),
     gradient,
   );
-  addNoiseGradient(data, noise, bySite, gradient.subarray(covariance.parameterCount));
+  addNoiseGradient(data, { noise }, bySite, gradient.subarray(covariance.parameterCount));
   return gradient;
 }
 

@@ -48,7 +48,7 @@ export class Growing {
       .solution.mean;
     this.targets = addScaled(data.values.slice(), -1, evaluate(prior.basis.expand(linear), sites));
     this.total = variances(prior.covariance, sites);
-    this.noise = addScaled(noiseVariances(data, prior.noise), LEAST_NOISE, this.total);
+    this.noise = addScaled(noiseVariances(data, prior), LEAST_NOISE, this.total);
     this.factor = matrix(sites.count, Math.min(count, runCount(data)));
     this.residual = this.total.slice();
     this.#runOf = new Int32Array(sites.count);

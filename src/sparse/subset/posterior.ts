@@ -10,7 +10,11 @@ export function subsetPosterior(exact: Posterior, subset: Observations): Posteri
   const leaveOut = (sample: Observations): HeldOut => {
     const held = {
       mean: evaluate(mean, sample.sites),
-      variance: addScaled(noiseVariances(sample, noise), 1, variances(covariance, sample.sites)),
+      variance: addScaled(
+        noiseVariances(sample, { noise }),
+        1,
+        variances(covariance, sample.sites),
+      ),
     };
     const own = exact.leaveOut(subset);
     const startOf = new Map(Array.from(runStarts(subset), (start) => [subset.run[start], start]));

@@ -121,7 +121,7 @@ export function* decoupledGradient(
     const byCross = addOuter(zeros(basis.count, alpha.length), 1, kernels, alpha);
     covariance.addGradient(basis, rows.sites, byCross, { parameters });
     const byNoise = alpha.map((value) => 0.5 * value ** 2);
-    addNoiseGradient(rows, prior.noise, byNoise, byLogNoise);
+    addNoiseGradient(rows, prior, byNoise, byLogNoise);
     covariance.addDiagonalGradient(
       rows.sites,
       byNoise.map((slope) => LEAST_NOISE * slope),

@@ -71,7 +71,7 @@ export function minibatchGradient(
       (variance, i) =>
         0.5 * precision[i] * ((misfit[i] ** 2 + variance + residual[i]) / noise[i] - 1),
     );
-    addNoiseGradient(rows, prior.noise, byNoise, byLogNoise);
+    addNoiseGradient(rows, prior, byNoise, byLogNoise);
     covariance.addDiagonalGradient(
       rows.sites,
       byNoise.map((slope, i) => LEAST_NOISE * slope - 0.5 * precision[i]),

@@ -27,7 +27,7 @@ const MOST_STEPS = 60;
 /** Λ at some rows, as the inducing-point sums have it. */
 export function flooredNoise({ prior }: InducingModel, rows: Observations): Float64Array {
   return addScaled(
-    noiseVariances(rows, prior.noise),
+    noiseVariances(rows, prior),
     LEAST_NOISE,
     variances(prior.covariance, rows.sites),
   );

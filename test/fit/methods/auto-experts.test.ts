@@ -26,7 +26,7 @@ test("a curved gate does not hand an empty corner to an expert that has no rows 
 
 describe("the mixture that auto finds, under an expensive level", () => {
   const cheap = tabulate(latinHypercube(80, 1, 15), { y: stall }, 0.0003);
-  const fine = tabulate(latinHypercube(8, 1, 16), { y: (x) => 1.2 * stall(x) + 0.3 * x[0] });
+  const fine = tabulate(latinHypercube(8, 1, 16), { y: (x) => 1.2 * stall(x) + 0.3 * x[0] }, 0.003);
   const model = conforms([cheap, fine], optionsFor(1));
 
   test("has an expert on each side of the stall", () => {
@@ -59,7 +59,8 @@ test("auto keeps one kernel where experts would overrule the user, or unsettle a
       kernel: "matern52",
     }),
     await fit([cheap, table], options),
-    await fitWith(table, options, { keepsOneKernel: true }),
+    await fit(table, { ...options, shape: "stationary" }),
+    await fitWith(table, options, { keepsPlain: true }),
   ])
     expect(methodOf(model)).toBe("exact");
 });

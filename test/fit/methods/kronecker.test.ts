@@ -110,10 +110,11 @@ test("a kink along an axis gets a rough kernel, though the Gaussian has more evi
     ),
   );
   const held = tabulate(latinHypercube(200, 2, 7), { y });
-  const missed = (model) => 1 - model.validate(held).outputs.y.coverage95;
+  const [own, other] = [chosen, smooth].map((model) => model.validate(held).outputs.y);
   expect(outputOf(chosen).kernel).toMatch(/^matern/);
   expect(smooth.summary.logLikelihood).toBeGreaterThan(chosen.summary.logLikelihood);
-  expect(missed(chosen)).toBeLessThan(missed(smooth) / 3);
+  expect(own.nlpd).toBeLessThan(other.nlpd);
+  expect(own.coverage95).toBeGreaterThan(0.95);
 });
 
 test("a kink across the axes does not part the slices from each other", async () => {
@@ -178,7 +179,7 @@ describe("auto", () => {
     [
       "a scarce output beside it",
       [{ ...grid, z: grid.y.map((y, i) => (i % 37 === 0 ? y : Number.NaN)) }],
-      { outputs: ["y", "z"] },
+      { outputs: ["y", "z"], fixed: {}, noise: "auto" },
       "exact",
     ],
   ])("leaves a grid with %s to another method", async (_, tables, more, method) => {
