@@ -55,6 +55,7 @@ export async function report(): Promise<void> {
     );
   } finally {
     await close();
+    await closeBrowser();
   }
 }
 
