@@ -29,6 +29,15 @@ interface Misses {
   readonly sites: Int32Array;
 }
 
+/** What calibration needs to know of one output, besides its misses. */
+interface Circumstances {
+  /** The folding that speaks for new points. */
+  readonly hardest: FoldForecast;
+  /** The share of its rows that were held out singly. A large table has only a sample tried. */
+  readonly sampled: number;
+  readonly isNoiseStated: boolean;
+}
+
 /** The factor on standard deviations that makes 95 % intervals hold a `share` of some errors. It never narrows. */
 function shortfall(
   group: OutputGroup,
@@ -49,15 +58,18 @@ function shortfall(
   return Math.max(1, (below + (rank % 1) * (above - below)) / Z_95);
 }
 
-/** 95 %, less a standard error. The worst of several foldings would otherwise fall short by luck alone. */
-function withinChance({ forecast: { folding, fold } }: Misses): number {
+/**
+ * 95 %, less a standard error. The worst of several foldings would otherwise fall short by luck alone,
+ * and so would a sample of the rows, as far as it leaves some `untried`.
+ */
+function withinChance({ forecast: { folding, fold } }: Misses, untried = 1): number {
   const tried = new Set(fold);
   const worth = worthOf({ ...folding, folds: folding.folds.filter((_, k) => tried.has(k)) });
-  return 0.95 - Math.sqrt((0.95 * 0.05) / worth);
+  return 0.95 - Math.sqrt((0.95 * 0.05 * untried) / worth);
 }
 
-function leastFactor({ folding }: FoldForecast): number {
-  return 1 + DOUBT.factor / (worthOf(folding) + DOUBT.rows);
+function leastFactor({ folding }: FoldForecast, sampled = 1): number {
+  return 1 + DOUBT.factor / (worthOf(folding) / sampled + DOUBT.rows);
 }
 
 /**
@@ -84,15 +96,17 @@ function betweenSweeps({ forecast, sites }: Misses, byPoint: Misses): number {
 function fitWidening(
   group: OutputGroup,
   misses: readonly Misses[],
-  hardest: FoldForecast,
-  isNoiseStated: boolean,
+  { hardest, sampled, isNoiseStated }: Circumstances,
 ): Widening {
   const [byPoint, ...others] = misses;
-  const common = Math.max(leastFactor(byPoint.forecast), shortfall(group, byPoint, UNWIDENED));
+  const common = Math.max(
+    leastFactor(byPoint.forecast, sampled),
+    shortfall(group, byPoint, UNWIDENED, withinChance(byPoint, 1 - sampled)),
+  );
   const noise = isNoiseStated ? 1 : common;
   let latent = Math.max(
     common,
-    leastFactor(hardest),
+    hardest === byPoint.forecast ? 1 : leastFactor(hardest),
     ...others.map((own) => betweenSweeps(own, byPoint)),
   );
   for (let step = 0; step < STEPS; step++)
@@ -118,13 +132,15 @@ export function calibrated(
   const isNoiseStated = settings.noise !== "auto" || settings.gradientNoise !== "auto";
   const hardest = worstOf(forecasts);
   const fitOn = (isUsed: (line: number) => boolean): Widening[] =>
-    group.outputs.map((output) => {
+    group.outputs.map((output, position) => {
       if (fixesAnything(settings)) return UNWIDENED;
       const misses = forecasts.map((forecast) => ({
         forecast,
         sites: rowValues(forecast.data, output).filter((i) => isUsed(forecast.data.run[i])),
       }));
-      return fitWidening(group, misses, hardest, isNoiseStated);
+      const tried = rowValues(forecasts[0].data, output).length;
+      const sampled = Math.min(1, tried / group.record.counts[position]) || 1;
+      return fitWidening(group, misses, { hardest, sampled, isNoiseStated });
     });
   const crossFitted = (forecast: FoldForecast): Float64Array => {
     const { data, fold } = forecast;

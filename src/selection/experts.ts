@@ -1,5 +1,6 @@
-import { runCount } from "../gp/observations.js";
+import { noiseVariances, runCount } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
+import { mean, rootMeanSquare } from "../linalg/index.js";
 import type { OutputGroup } from "../model/assemble.js";
 import { proposeExperts } from "../sparse/experts/proposal.js";
 import type { Trained } from "../training/method.js";
@@ -43,8 +44,7 @@ export function* tryExperts(
   const [start] = plain.optima;
   // They are tried on single rows, which count only as far as those are like new points.
   const { likeness } = hardestFolding([trial(foldsOf(plain, plain.pilot), plain, start)]);
-  const flattery = FLATTERY ** (1 / likeness);
-  if (flattery < HOPELESS) return undefined;
+  if (FLATTERY ** (1 / likeness) < HOPELESS) return undefined;
   const optimum = shape
     ? yield* refine(plain, start, plain.pilot, trainingSample(plain))
     : { ...start, kernel: best.kernel, parameters: best.parameters };
@@ -54,6 +54,10 @@ export function* tryExperts(
   const [mixed, single] = [forecast, global.uncalibrated.leaveOut(judged)].map((held) => ({
     misses: [missesOf(plain, judged, held)],
   }));
+  // No border can flatter the share of the squared error that is noise.
+  const noise = mean(noiseVariances(judged, global.uncalibrated));
+  const noiseShare = Math.min(1, noise / rootMeanSquare(single.misses[0][0].errors) ** 2);
+  const flattery = FLATTERY ** (1 / likeness - noiseShare);
   if (!outweighs(handicapped(mixed, { flattery }), single, foldsOf(plain, judged)))
     return undefined;
   const trained = { ...(yield* experts.save()), sample: global.record.sample };

@@ -15,7 +15,7 @@ test("the text of fit and validate stays short with 200 outputs", async () => {
   const fitted = await folder.succeed(
     "fit cp.csv --inputs a,b --outputs cp* --components 4 -o m.json",
   );
-  expect(fitted.stdout).toMatch(/^200 outputs through 4 principal components\n/);
+  expect(fitted.stdout).toMatch(/^200 outputs through 4 principal components$/m);
   expect(fitted.stdout).toMatch(/pc1 +pc2 +pc3 +pc4/);
 
   const { stdout } = await folder.succeed("validate m.json");

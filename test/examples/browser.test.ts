@@ -232,7 +232,7 @@ describe.skipIf(!chromium)("the browser example", () => {
     );
     await outcome();
     expect([await user.models(), await user.tables()]).toEqual([["wing.txt"], ["check.json"]]);
-    expect((await user.save("wing.txt", "report")).text).toContain("each of 8 rows is left out");
+    expect((await user.save("wing.txt", "report")).text.includes("8 held-out rows")).toBe(true);
 
     await page.getByLabel("Use check.json as the test table").press("Space");
     await press("Test on check.json");

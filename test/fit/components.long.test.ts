@@ -38,7 +38,10 @@ describe("accuracy", () => {
     const shock = stations(60, shockField);
     const upstream = ["cp3", "cp9", "cp15"];
     const [model, separate] = await Promise.all(
-      [options, { ...apart, outputs: upstream }].map((own) => fit(table(40, shock), own)),
+      // Components are stationary, so their rivals are too.
+      [options, { ...apart, outputs: upstream, shape: "stationary" as const }].map((own) =>
+        fit(table(40, shock), own),
+      ),
     );
     expect(model.summary.components).toBeDefined();
     const [got, wanted] = [model, separate].map((one) => {

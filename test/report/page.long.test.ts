@@ -100,9 +100,7 @@ describe.skipIf(!chromium)("in Chromium (skipped where it is not installed)", ()
       trend: ["1", "x0^2"],
     });
     await inspect(model, {}, async (page) =>
-      expect(await page.locator(".card").textContent()).toMatch(
-        /each of 12 rows is left out in turn/,
-      ),
+      expect(await page.locator(".card").textContent()).toMatch(/judging by 12 held-out rows/),
     );
   });
 

@@ -94,7 +94,8 @@ test("auto recovers a scarce output that is the difference of two plentiful ones
   const [table, outputs] = [thinned(sample(80, functions, 0), 10), ["y", "w", "z"]];
   const [auto, alone] = [
     await errors(table, { outputs }, functions),
-    await errors(table, { outputs, coupling: "independent" }, functions),
+    // Coupling is chosen before any shape, so it is held to the separate stationary models.
+    await errors(table, { outputs, coupling: "independent", shape: "stationary" }, functions),
   ];
   expect(auto.z.nrmse).toBeLessThan(0.1 * alone.z.nrmse);
   for (const name of ["y", "w"]) expect(auto[name].nrmse).toBeLessThan(1.1 * alone[name].nrmse);

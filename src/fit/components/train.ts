@@ -53,7 +53,10 @@ export function* trainComponents(
   ]);
 
   // Late components are often ragged, and a search for shapes in each would multiply the cost.
-  const each = { ...uncoupled(settings), keepsPlain: true };
+  const each = (k: number): Settings => ({
+    ...uncoupled(settings),
+    keepsPlain: settings.keepsPlain || k >= separate.length,
+  });
   const counter = request.count === "auto" ? new ComponentCount(basis) : undefined;
   for (const k of names.keys()) {
     const only = runs.map((table, level) => ({
@@ -61,7 +64,7 @@ export function* trainComponents(
       outputs: [...names.slice(0, k).map(() => ABSENT), columns[level][k] ?? ABSENT],
     }));
     const share = within(span, k / names.length, (k + 1) / names.length);
-    yield* trainer.train(names.slice(0, k + 1), only, each, share);
+    yield* trainer.train(names.slice(0, k + 1), only, each(k), share);
     if (!counter || k < separate.length) continue;
     const misses = basis.levels.map(({ level }) =>
       missesOf(leftOutRows(groupOf(trainer.levels[level], k)), trainer.levels[level].scales[k]),

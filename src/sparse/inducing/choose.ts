@@ -2,12 +2,13 @@ import type { Covariance } from "../../gp/covariance.js";
 import { variances } from "../../gp/covariance.js";
 import {
   noiseVariances,
+  type Observations,
   runCount,
   runPoints,
   sampleObservations,
   sitesFor,
 } from "../../gp/observations.js";
-import { gridSites, makeSites, type Sites } from "../../gp/sites.js";
+import { gridSites, makeSites, type Sites, sitesWhere } from "../../gp/sites.js";
 import {
   matrix,
   mean,
@@ -22,7 +23,7 @@ import {
   vector,
 } from "../../linalg/index.js";
 import { rowValues } from "../../training/observe.js";
-import { BUDGET, lengthsOf, type Problem, widths } from "../../training/problem.js";
+import { BUDGET, lengthsOf, type Problem, varyingInputs, widths } from "../../training/problem.js";
 import type { Setting } from "../../training/saved.js";
 import { greedyVariance, kMeans } from "../subset/selection.js";
 import { SELECT } from "../subset/selectors.js";
@@ -89,11 +90,7 @@ function chooseValues(problem: Problem, setting: Setting, enough: number): Sites
   );
   const points = runPoints(pool);
 
-  // Precise rows are the ones that feel a residual, so the mean is harmonic.
-  const precisions = noiseVariances(pool, prior).map((variance) => 1 / variance);
-  const noises = problem.outputs.map(
-    (output) => 1 / mean(take(precisions, rowValues(pool, output))),
-  );
+  const noises = resolutions(problem, pool, noiseVariances(pool, prior));
 
   const greedy = (): Sites => {
     const optima = gridSites(points, outputs);
@@ -118,6 +115,22 @@ function chooseValues(problem: Problem, setting: Setting, enough: number): Sites
   if (selector === "kmeans") return gridSites(kMeans(points, count, lengthScales, random), outputs);
   const chosen = SELECT[selector]({ prior, data: pool, count, lengthScales, random });
   return gridSites(takeRows(points, chosen), outputs);
+}
+
+/**
+ * By output, the variance to which the rows resolve the function. A derivative with a noise σ fixes
+ * the step to a row at a distance h to within σ·h, which can be far finer than the values' noise.
+ */
+function resolutions(problem: Problem, pool: Observations, noises: Float64Array): number[] {
+  const { sites } = pool;
+  const spacing = runCount(problem.data) ** (-1 / Math.max(1, varyingInputs(problem)));
+  // Precise rows are the ones that feel a residual, so the mean is harmonic.
+  const usual = (own: Int32Array): number =>
+    own.length > 0 ? 1 / mean(take(noises, own).map((variance) => 1 / variance)) : Infinity;
+  return problem.outputs.map((output) => {
+    const slopes = sitesWhere(sites, (i) => sites.output[i] === output && sites.derivative[i] >= 0);
+    return Math.min(usual(rowValues(pool, output)), usual(slopes) * spacing ** 2);
+  });
 }
 
 /**

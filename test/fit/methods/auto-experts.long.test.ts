@@ -10,7 +10,7 @@ async function againstOneKernel(y, inputs, rows, noise, seed) {
   const table = tabulate(latinHypercube(rows, inputs, seed), { y }, noise);
   const fresh = tabulate(latinHypercube(500, inputs, 12), { y });
   const model = await fit(table, optionsFor(inputs));
-  const exact = await fit(table, { ...optionsFor(inputs), method: "exact" });
+  const exact = await fit(table, { ...optionsFor(inputs), shape: "stationary" });
   const [ours, theirs] = [model, exact].map((one) => one.validate(fresh).outputs.y);
   return { method: methodOf(model), share: ours.rmse / theirs.rmse, coverage: ours.coverage95 };
 }
