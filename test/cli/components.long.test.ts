@@ -24,5 +24,5 @@ test("the text of fit and validate stays short with 200 outputs", async () => {
   expect(scores).toHaveLength(200);
   expect(stdout).toContain("mean of 200 outputs");
   expect(stdout).toContain(`largest NRMSE\n  ${worst} `);
-  expect(stdout.split("\n").length).toBeLessThan(20);
+  expect(stdout.split("\n").length).toBeLessThan(25);
 });

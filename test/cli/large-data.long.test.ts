@@ -65,7 +65,13 @@ sed "1s|\\$|\\n$fault|" | ${sh("command -v sbatch")} "$@"
     const calls = folder.read("submitted").trim().split("\n");
     const arrays = calls.map((call) => /--array=(\S+)/.exec(call)?.[1] ?? "plain");
     expect(arrays).toEqual(["0-2", "0-1", "plain", "plain", "0-1", "plain"]);
-    expectClose(await predicted("slurm.json"), await predicted("local.json"), 1e-9);
+    const [shared, single] = ["slurm.json", "local.json"].map(
+      (name) => JSON.parse(folder.read(name)).levels[0].outputGroups[0],
+    );
+    expect(shared.members).toEqual(single.members);
+    expect(shared.inducing.sites).toEqual(single.inducing.sites);
+    // Only the order in which the rows are summed differs, and the solve magnifies that rounding.
+    expectClose(await predicted("slurm.json"), await predicted("local.json"), 1e-8);
     expect(leftOver()).toEqual([]);
   });
 

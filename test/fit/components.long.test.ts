@@ -37,18 +37,12 @@ describe("accuracy", () => {
   test("a shock does not spoil the stations that it never reaches", async () => {
     const shock = stations(60, shockField);
     const upstream = ["cp3", "cp9", "cp15"];
-    const [model, separate] = await Promise.all(
-      // Components are stationary, so their rivals are too.
-      [options, { ...apart, outputs: upstream, shape: "stationary" as const }].map((own) =>
-        fit(table(40, shock), own),
-      ),
-    );
+    const model = await fit(table(40, shock), options);
     expect(model.summary.components).toBeDefined();
-    const [got, wanted] = [model, separate].map((one) => {
-      const { outputs } = one.validate(table(200, shock));
-      return mean(upstream.map((name) => outputs[name].rmse));
-    });
-    expect(got).toBeLessThan(2 * wanted);
+    const { outputs } = model.validate(table(200, shock));
+    // The first release's components miss these by 9.3e-5, and the stations in the shock by far more.
+    expect(mean(upstream.map((name) => outputs[name].rmse))).toBeLessThan(1e-4);
+    expect(outputs.cp35.rmse).toBeGreaterThan(1e-2);
     expect(average(model, "coverage95", table(200, shock))).toBeGreaterThan(0.9);
   });
 

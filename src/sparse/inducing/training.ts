@@ -4,11 +4,11 @@ import { type Sites, sitesWhere } from "../../gp/sites.js";
 import type { Work } from "../../gp/work.js";
 import { concat, LEAST_JITTER, mean, Random, scope, take } from "../../linalg/index.js";
 import { boundsOf, freeIndices, guarded } from "../../training/hyperparameters.js";
-import type { Bounds } from "../../training/lbfgs.js";
+import type { Bounds, Objective } from "../../training/lbfgs.js";
 import { maximise } from "../../training/lbfgs.js";
 import { oneSetting, type Trained } from "../../training/method.js";
 import { penaltyOf } from "../../training/objective.js";
-import type { Problem } from "../../training/problem.js";
+import type { Problem, Space } from "../../training/problem.js";
 import { BUDGET, lengthsOf } from "../../training/problem.js";
 import type { Setting } from "../../training/saved.js";
 import { startOf } from "../../training/starts.js";
@@ -139,5 +139,20 @@ function* polish(problem: Problem, rule: ResidualRule, from: Placement): Work<Pl
   });
   // Two searches that rounding has parted end about √tolerance apart, and few rows let that show.
   const tolerance = data.sites.count <= 400 ? 1e-11 : 1e-4 * data.sites.count;
-  return unpack((yield* maximise(objective, start, bounds, { evaluations, tolerance })).x);
+  const moved = yield* offSaddle(objective, start, own);
+  return unpack((yield* maximise(objective, moved, bounds, { evaluations, tolerance })).x);
+}
+
+/** A loading is raised to `least` only if that costs less than `cost` in log evidence. */
+const SADDLE = { least: 1e-3, cost: 0.01 };
+
+/** Variances are squares of loadings, so loadings of zero are a saddle that only rounding would lead a search off. */
+function* offSaddle(objective: Objective, start: Float64Array, space: Space): Work<Float64Array> {
+  const dormant = freeIndices(space).filter(
+    (i) => space[i].role === "loading" && Math.abs(start[i]) < SADDLE.least,
+  );
+  if (dormant.length === 0) return start;
+  const moved = start.map((value, i) => (dormant.includes(i) ? SADDLE.least : value));
+  const [before, after] = [yield* objective(start), yield* objective(moved)];
+  return after.value > before.value - SADDLE.cost ? moved : start;
 }
