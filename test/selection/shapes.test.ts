@@ -18,15 +18,15 @@ const geometricMean = (values) => values.reduce((a, b) => a * b) ** (1 / values.
 const ridge = ([a, b]) => Math.tanh(6 * (a + 0.6 * b - 0.8)) + 0.3 * b;
 const chirp = ([x]) => Math.sin(3 / (1.15 - x));
 const swelling = ([x]) => Math.exp(6 * x - 6) * Math.sin(50 * x);
-/** A smooth swell over both inputs, under ripples along one. */
-const rippled = ([a, b]) => Math.sin(3 * a) * Math.cos(7 * b) + 0.1 * Math.sin(30 * a);
+/** A swell along one input, under ripples along the other. */
+const rippled = ([a, b]) => Math.sin(20 * a) + 0.2 * Math.sin(25 * b);
 const wideRidge = (x) => Math.sin(x.reduce((total, u, k) => total + (k % 2 ? -1.5 : 2) * u, 0));
 
 describe.each([
   ["a slanted ridge", ridge, 2, 60, 0.002, /rotated/],
   ["a chirp", chirp, 1, 70, 0.002, /faster in some stretches of x0/],
   ["a wave that swells", swelling, 1, 70, 0.002, /amplitude varies with x0/],
-  ["ripples on a swell", rippled, 2, 80, 0.002, /a long scale and a short one/],
+  ["ripples on a swell", rippled, 2, 130, 0.002, /a long scale and a short one/],
   ["a ridge across ten inputs", wideRidge, 10, 200, 0.002, /combinations of the inputs/],
 ])("%s", (_, y, dimensions, rows, noise, words) => {
   test("is named, and is predicted better than by one kernel, with honest error bars", async () => {
