@@ -1,4 +1,4 @@
-import { sampleObservations } from "../gp/observations.js";
+import { type Observations, sampleObservations } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
 import { Random } from "../linalg/index.js";
 import { groupFrom } from "../model/assemble.js";
@@ -16,8 +16,9 @@ import { sideBySide } from "../training/sharing.js";
 import { tryExperts } from "./experts.js";
 import { foldsOf, handicapped, outweighs, trial } from "./judge.js";
 import { generalMethod, sizeOf } from "./method.js";
-import { candidatesOf, plausible, weighModes, worthAveraging } from "./modes.js";
+import { candidatesOf, type Mode, plausible, weighModes, worthAveraging } from "./modes.js";
 import { withSettledRho } from "./propose.js";
+import { withoutWorseShapes } from "./shapes.js";
 import { type Candidate, rivalsOf } from "./task.js";
 
 /** A mode is trained on more data if it has this share of the best one's weight: for an average, and to be used alone. */
@@ -65,14 +66,18 @@ function* refined(chosen: Candidate, isExact: boolean): Work<Candidate[]> {
   const { data, pilot } = chosen;
   const averages = isExact && data.sites.count <= MOST_AVERAGED_SITES;
   const share = averages ? CONTENDER.averaged : CONTENDER.alone;
-  // A shape costs too much to train on more rows only to be dropped.
-  const entrants = [
-    chosen,
-    ...rivalsOf(chosen).filter(({ structure }) => averages || !structure.shape),
-  ];
   const sample = trainingSample(chosen);
+  const isGrowing = sample.sites.count > pilot.sites.count;
+  // A shape costs too much to train on more rows only to be dropped.
+  const shaped = (averages ? [chosen, ...rivalsOf(chosen)] : [chosen]).filter(isShaped);
+  const stationary = [chosen, ...rivalsOf(chosen)].filter((own) => !isShaped(own));
+  // A pilot may hardly meet a narrow feature, and a shape can explain that away. So on more rows it
+  // must beat the stationary models again.
+  const heats = isGrowing ? [shaped, stationary] : [[chosen, ...rivalsOf(chosen)]];
   const trained = yield* sideBySide(
-    candidatesOf(plausible(weighModes(entrants), share)),
+    heats
+      .filter(({ length }) => length > 0)
+      .flatMap((heat) => candidatesOf(plausible(weighModes(heat), share))),
     function* (own): Work<Candidate> {
       return {
         ...own,
@@ -83,12 +88,23 @@ function* refined(chosen: Candidate, isExact: boolean): Work<Candidate[]> {
   const isSettled = trained.length === 1 && trained[0].optima.length === 1;
   const [best, ...others] = isSettled
     ? trained
-    : candidatesOf(worthAveraging(plausible(weighModes(trained, sample), share)));
+    : candidatesOf(worthAveraging(plausible(weighFinalists(trained, sample), share)));
   if (averages) return [best, ...others];
   const [start, last] = [best.optima[0], isExact ? data : lastSample(best, sample)];
   const optimum =
     last.sites.count > sample.sites.count ? yield* refine(best, start, sample, last) : start;
   return [{ ...best, optima: [optimum] }];
+}
+
+const isShaped = ({ structure }: Candidate): boolean => structure.shape !== undefined;
+
+/** Where there are rows to spare, a shape is tried on others than it was trained on, and may not predict worse. */
+function weighFinalists(trained: readonly Candidate[], sample: Observations): Mode[] {
+  const [{ data, pilot, settings }] = trained;
+  if (sample.sites.count <= pilot.sites.count || !trained.some(isShaped))
+    return weighModes(trained, sample);
+  const fresh = sampleObservations(data, sample.sites.count, new Random(settings.seed + 12));
+  return withoutWorseShapes(weighModes(trained, fresh));
 }
 
 /** Several structures as one candidate, each of whose optima says which it belongs to. */

@@ -13,7 +13,7 @@ import { sharedStep, sideBySide } from "../training/sharing.js";
 import { ownRange } from "../training/space.js";
 import { continued } from "../training/starts.js";
 import { errorRatio, foldsOf, trial } from "./judge.js";
-import { candidatesOf, weighModes } from "./modes.js";
+import { candidatesOf, type Mode, weighModes } from "./modes.js";
 import { type Candidate, mayReshape, type Proposal, rivalsOf } from "./task.js";
 
 // Each shape is tried alone on the best stationary model. Those that outweigh it are then added to one
@@ -119,6 +119,15 @@ function* fitShape(from: Candidate, change: Shape): Work<Candidate | undefined> 
   const folds = foldsOf(from, from.pilot);
   const [own, other] = [found, from].map((one) => trial(folds, one, one.optima[0]));
   return errorRatio(own, other) < WORSE ? found : undefined;
+}
+
+/** The modes, less any shape that predicts worse than a stationary one, however high its evidence. */
+export function withoutWorseShapes(modes: readonly Mode[]): Mode[] {
+  const plain = modes.filter(({ candidate }) => !candidate.structure.shape);
+  return modes.filter(
+    (mode) =>
+      plain.includes(mode) || plain.every((other) => errorRatio(mode.trial, other.trial) < WORSE),
+  );
 }
 
 /** A shape may suit another kernel than the plain inputs did, so the runner-up is tried in it too. */
