@@ -9,13 +9,13 @@ import {
   sitesFor,
 } from "../../gp/observations.js";
 import { gridSites, makeSites, type Sites, sitesWhere } from "../../gp/sites.js";
+import type { Work } from "../../gp/work.js";
 import {
   matrix,
   mean,
   Random,
   range,
   row,
-  scaleRows,
   scope,
   sum,
   take,
@@ -27,9 +27,12 @@ import { BUDGET, lengthsOf, type Problem, varyingInputs, widths } from "../../tr
 import type { Setting } from "../../training/saved.js";
 import { greedyVariance, kMeans } from "../subset/selection.js";
 import { SELECT } from "../subset/selectors.js";
+import { misfitFactors } from "./misfit.js";
 
 /** The most inducing points chosen unasked. A lower level needs fewer: the next one corrects it. */
 const MOST = { lower: 1024, top: 2048, trained: 128 };
+/** If so many are not enough, their model's misses guide a second choice. */
+const FIRST = 512;
 /** Enough points leave, on average, this share of the noise variance unexplained. */
 const ENOUGH = 0.02;
 /** A point adds only rounding once its residual variance is this share of the prior's. */
@@ -38,8 +41,12 @@ const EXHAUSTED = 1e-13;
 const LEAST_WEIGHED_NOISE = 1e-5;
 
 /** The inducing sites: values, and derivatives too where values cannot carry what those say. */
-export function chooseInducing(problem: Problem, setting: Setting, enough: number = ENOUGH): Sites {
-  const values = chooseValues(problem, setting, enough);
+export function* chooseInducing(
+  problem: Problem,
+  setting: Setting,
+  enough: number = ENOUGH,
+): Work<Sites> {
+  const values = yield* chooseValues(problem, setting, enough);
   const { slopes, form, settings } = problem;
   if (!problem.data.sites.hasDerivatives || settings.trainInducing) return values;
   const { rows } = values.points;
@@ -66,7 +73,7 @@ export function chooseInducing(problem: Problem, setting: Setting, enough: numbe
 }
 
 /** Those given, or as many as were asked for or as the data need. */
-function chooseValues(problem: Problem, setting: Setting, enough: number): Sites {
+function* chooseValues(problem: Problem, setting: Setting, enough: number): Work<Sites> {
   const { inducing, selector, trainInducing, seed } = problem.settings;
   const [prior, outputs] = [problem.family.at(setting), problem.family.inducingOutputs];
   const isCoupled = problem.outputs.length > 1;
@@ -92,24 +99,28 @@ function chooseValues(problem: Problem, setting: Setting, enough: number): Sites
 
   const noises = resolutions(problem, pool, noiseVariances(pool, prior));
 
-  const greedy = (): Sites => {
-    const optima = gridSites(points, outputs);
-    const floored = noises.map((noise) => (isCoupled ? Math.max(noise, LEAST_WEIGHED_NOISE) : 1));
-    const covariance = isCoupled
-      ? weighedByEffect(prior.covariance, problem, floored)
-      : prior.covariance;
-    const tolerance = EXHAUSTED * mean(variances(covariance, optima));
+  const candidates = gridSites(points, outputs);
+  const floored = noises.map((noise) => (isCoupled ? Math.max(noise, LEAST_WEIGHED_NOISE) : 1));
+  const effects = isCoupled ? effectsOf(prior.covariance, problem, floored) : undefined;
+  const greedy = (rank: number, byRun?: Float64Array): Sites => {
+    const factors = vector(
+      candidates.count,
+      (i) => (effects?.get(candidates.output[i]) ?? 1) * (byRun?.[candidates.point[i]] ?? 1),
+    );
+    const scaled = variances(prior.covariance, candidates).map((own, i) => own * factors[i] ** 2);
     const meanResidual = asked
       ? undefined
       : enough * Math.min(...noises.map((noise, k) => noise / floored[k]));
-    return greedyVariance(covariance, optima, {
-      rank: asked ? asked * outputs.length : most,
-      tolerance,
-      meanResidual,
-    }).sites;
+    const limits = { rank, tolerance: EXHAUSTED * mean(scaled), meanResidual };
+    return greedyVariance(prior.covariance, candidates, limits, (effects || byRun) && factors)
+      .sites;
   };
-  if (selector === "greedy") return greedy();
-  const count = asked ?? Math.ceil(greedy().count / outputs.length);
+  if (selector === "greedy") {
+    if (asked || trainInducing) return greedy(asked ? asked * outputs.length : most);
+    const first = greedy(FIRST);
+    return first.count < FIRST ? first : greedy(most, yield* misfitFactors(prior, first, pool));
+  }
+  const count = asked ?? Math.ceil(greedy(most).count / outputs.length);
   const lengthScales = lengthsOf(problem.family, setting);
   // Centres carry more than the rows nearest to them, and inducing points need not be rows.
   if (selector === "kmeans") return gridSites(kMeans(points, count, lengthScales, random), outputs);
@@ -134,17 +145,17 @@ function resolutions(problem: Problem, pool: Observations, noises: Float64Array)
 }
 
 /**
- * The covariance with each inducing output, which is a latent process or an output, scaled by how far
- * it moves the outputs against their noise. Greedy selection then spends points where they matter.
+ * How far each inducing output, which is a latent process or an output, moves the outputs against
+ * their noise. Greedy selection then spends points where they matter.
  */
-function weighedByEffect(
+function effectsOf(
   covariance: Covariance,
   { inputs, outputs, family }: Problem,
   noises: readonly number[],
-): Covariance {
+): Map<number, number> {
   const origin = matrix(1, inputs.length);
   const observed = gridSites(origin, outputs);
-  const effects = new Map(
+  return new Map(
     family.inducingOutputs.map((output) => {
       if (output >= 0) return [output, noises[outputs.indexOf(output)] ** -0.5];
       const site = gridSites(origin, [output]);
@@ -154,21 +165,4 @@ function weighedByEffect(
       return [output, Math.sqrt(sum(squares)) / variances(covariance, site)[0]];
     }),
   );
-  const scales = (sites: Sites): Float64Array =>
-    vector(sites.count, (i) => effects.get(sites.output[i]) as number);
-  return {
-    between: (a, b) => {
-      const [result, right] = [scaleRows(covariance.between(a, b), scales(a)), scales(b)];
-      for (let i = 0; i < a.count; i++)
-        for (let j = 0; j < b.count; j++) result.data[i * result.stride + j] *= right[j];
-      return result;
-    },
-    entries: (sites, pairs) => {
-      const own = scales(sites);
-      return covariance
-        .entries(sites, pairs)
-        .map((entry, k) => entry * own[pairs.left[k]] * own[pairs.right[k]]);
-    },
-    expand: (sites, weights) => covariance.expand(sites, weights),
-  };
 }

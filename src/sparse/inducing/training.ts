@@ -32,7 +32,7 @@ export function* trainSparsely(
 ): Work<Trained> {
   const { data } = problem;
   yield;
-  const chosen = chooseInducing(problem, trained, enough);
+  const chosen = yield* chooseInducing(problem, trained, enough);
   const start = withResidualAsNoise(problem, rule, trained, chosen);
   const { setting, sites } = yield* polish(problem, rule, { setting: start, sites: chosen });
   const model = inducingModel(problem.family.at(setting), rule, sites);

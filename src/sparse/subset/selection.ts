@@ -10,7 +10,9 @@ import {
   type Random,
   row,
   rowDots,
+  scaleRows,
   scope,
+  take,
   takeRows,
 } from "../../linalg/index.js";
 import { inLengths } from "./kd-tree.js";
@@ -18,26 +20,27 @@ import { inLengths } from "./kd-tree.js";
 /**
  * Takes, one after another, the candidate whose variance those before it leave largest. They stay
  * in that order, which keeps the sums well conditioned. Also gives the mean variance that is left
- * among the candidates.
+ * among the candidates. `factors` multiply their standard deviations, to say which matter most.
  */
 export function greedyVariance(
   covariance: Covariance,
   candidates: Sites,
   limits: PivotLimits,
+  factors?: Float64Array,
 ): { sites: Sites; residual: number } {
-  const { pivots, residual } = scope(() =>
-    pivotedCholesky(
-      {
-        diagonal: variances(covariance, candidates),
-        entries: (rows, cols) =>
-          covariance.between(
-            rows ? selectSites(candidates, rows) : candidates,
-            selectSites(candidates, cols),
-          ),
-      },
-      limits,
-    ),
+  const diagonal = variances(covariance, candidates).map(
+    (variance, i) => variance * (factors?.[i] ?? 1) ** 2,
   );
+  const entries = (rows: Int32Array | null, cols: Int32Array): Matrix => {
+    const some = rows ? selectSites(candidates, rows) : candidates;
+    const result = covariance.between(some, selectSites(candidates, cols));
+    if (!factors) return result;
+    const right = take(factors, cols);
+    for (let i = 0; i < result.rows; i++)
+      for (let j = 0; j < result.cols; j++) result.data[i * result.stride + j] *= right[j];
+    return scaleRows(result, rows ? take(factors, rows) : factors);
+  };
+  const { pivots, residual } = scope(() => pivotedCholesky({ diagonal, entries }, limits));
   return { sites: selectSites(candidates, pivots), residual: mean(residual) };
 }
 

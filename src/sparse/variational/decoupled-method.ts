@@ -61,7 +61,7 @@ function* train(problem: Problem, [best]: readonly Optimum[]): Work<Trained> {
 
   const prior = problem.family.at(best);
   // The covariance needs no more points than a lower level gets, since the mean has its own.
-  const sites = chooseInducing(
+  const sites = yield* chooseInducing(
     { ...problem, data: sketched, isTop: false, settings: { ...settings, trainInducing: false } },
     best,
   );

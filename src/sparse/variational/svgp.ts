@@ -25,7 +25,7 @@ const MOVING_STEPS = { fewest: 100, most: 400 };
 function* train(problem: Problem, [best]: readonly Optimum[]): Work<Trained> {
   const { data, settings } = problem;
   yield;
-  const sites = chooseInducing(problem, best);
+  const sites = yield* chooseInducing(problem, best);
   const setting = withResidualAsNoise(problem, RULES.vfe, best, sites);
   const space = problem.space(setting.kernel);
 
