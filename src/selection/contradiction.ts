@@ -200,6 +200,10 @@ function guiltOf(
   );
   const alike = others.filter((i) => share(i) > 0);
   if (alike.length >= Math.min(2, sites.points.cols)) return undefined;
+  // On the brink of a cliff, a row is far from what is expected, and level with the rows at its foot.
+  const level = beside.filter(
+    (i) => isSound(i) && Math.abs((values[i] - values[site]) / miss) < SUPPORT.least,
+  );
   // Where the others lead one to expect a record, nothing says by how much it is broken.
   const { min, max } = extent(take(values, sound));
   const breaksRecord = miss > 0 ? mean[site] > max : mean[site] < min;
@@ -215,6 +219,7 @@ function guiltOf(
     breaksRecord || isSteeper ? FLAGRANT.record : 0,
   );
   const isFlagrant = sizes * Math.min(MOST_SURPRISE, Math.sqrt(sds * errors)) > bar;
-  const isAlone = others.length < 2 && !alike.some((i) => partners.includes(run[i]));
+  const isAlone =
+    others.length < 2 && level.length < 2 && !alike.some((i) => partners.includes(run[i]));
   return isFlagrant && isAlone ? "flagrant" : isFlagrant || !breaksRecord ? "likely" : undefined;
 }

@@ -118,3 +118,22 @@ test("a few rows are not trimmed until an unrelated cheap level seems to explain
   const cheap = scattered(110, 103, ([a, b]) => 50 * Math.sin(7 * a + 3 * b));
   expect(setAside(await fit([cheap, scattered(18, 3, branin)], over(2)), 1)).toEqual([]);
 });
+
+test("a run that is past a cliff which the cheap level puts further on is not set aside", async () => {
+  const stallingAt =
+    (brink) =>
+    ([a, b]) =>
+      0.3 + 0.4 * b + 0.1 * a * a - 0.2 / (1 + Math.exp(-60 * (a + b - brink)));
+  const cheap = scattered(120, 1, stallingAt(1.55));
+  const foot = [
+    [0.75, 0.72],
+    [0.86, 0.74],
+    [0.8, 0.8],
+    [0.95, 0.9],
+  ];
+  for (const seed of [1, 2, 3]) {
+    const plateau = latinHypercube(30, 2, seed).filter(([a, b]) => a + b < 1.25);
+    const costly = tabulate([...plateau, ...foot], { y: stallingAt(1.38) });
+    expect(setAside(await fit([cheap, costly], over(2)), 1)).toEqual([]);
+  }
+});
