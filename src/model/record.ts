@@ -24,6 +24,8 @@ const groupSchema = (dimensions: number) =>
     /** For each output, the factors on its standard deviations. */
     widening: z.array(z.object({ latent: z.number().positive(), noise: z.number().positive() })),
     /** Some rows, as they were predicted when held out in the way that gave the largest errors. */
+    /** The factor by which the held-out errors understate those at new points, if they do. */
+    optimism: z.number().positive().optional(),
     heldOut: z
       .object({
         data: observationsSchema(dimensions),

@@ -1,10 +1,10 @@
 import { worthOf } from "../gp/folds.js";
 import { Z_95 } from "../gp/inference.js";
 import type { Widening } from "../gp/widened.js";
-import { mean, range, take } from "../linalg/index.js";
+import { mean, range, sum, take } from "../linalg/index.js";
 import { groupFrom, type OutputGroup } from "../model/assemble.js";
 import type { FoldForecast } from "../model/validation/hold-out.js";
-import { optimismOf, worstOf } from "../model/validation/hold-out.js";
+import { worstOf } from "../model/validation/hold-out.js";
 import { type Assessed, widenedVariances } from "../model/validation/new-points.js";
 import { rowValues } from "../training/observe.js";
 import { fixesAnything, type ModelSettings } from "./task.js";
@@ -92,6 +92,21 @@ function betweenSweeps({ forecast, sites }: Misses, byPoint: Misses): number {
   return Math.sqrt(Math.max(0, excess) / mean(take(between, sites))) || 1;
 }
 
+/**
+ * Held-out rows have helped to train the hyperparameters. A shape has many, and each makes the errors
+ * of n rows look smaller by about 1 / n of their logarithm. This factor undoes that. Along an input
+ * that changes only from one scattered sweep to the next, n counts the sweeps.
+ */
+function optimismOf({ record, family }: OutputGroup, { folding }: FoldForecast): number {
+  const { best, shape, trainedOn = Infinity } = record;
+  const across = folding.inputs.length > 1 ? folding.inputs : [];
+  const shares = family.parameters(best.kernel).map(({ role, input = -1 }, i) => {
+    if (role !== "shape" || best.parameters[i] === 0) return 0;
+    return 1 / Math.min(trainedOn, across.includes(input) ? folding.folds.length : Infinity);
+  });
+  return shape ? Math.exp(sum(shares)) : 1;
+}
+
 /** Single rows test the noise and the function together. Larger folds test the function. */
 function fitWidening(
   group: OutputGroup,
@@ -115,8 +130,8 @@ function fitWidening(
       ...others.map((own) => shortfall(group, own, { latent, noise }, withinChance(own))),
     );
   return {
-    latent: latent * optimismOf(group),
-    noise: noise * (isNoiseStated ? 1 : optimismOf(group)),
+    latent: latent * optimismOf(group, hardest),
+    noise: noise * (isNoiseStated ? 1 : optimismOf(group, byPoint.forecast)),
   };
 }
 
@@ -150,6 +165,12 @@ export function calibrated(
     });
     return widenedVariances(group, forecast, (i, position) => byPart[fold[i] % PARTS][position]);
   };
-  const record = { ...group.record, widening: fitOn(() => true), heldOut: heldOut(crossFitted) };
+  const optimism = optimismOf(group, hardest);
+  const record = {
+    ...group.record,
+    widening: fitOn(() => true),
+    ...(optimism > 1 && { optimism }),
+    heldOut: heldOut(crossFitted),
+  };
   return groupFrom(record, group.family, group.uncalibrated);
 }

@@ -122,8 +122,8 @@ export function* tryRows(
     };
   };
   /** Finds some of the rows that are nearest to one. */
-  const searchFrom = (run: number) => {
-    const distances = squaredDistances(points, row(points, run), lengths);
+  const searchFrom = (run: number, units = lengths) => {
+    const distances = squaredDistances(points, row(points, run), units);
     return (count: number, isAllowed = (other: number): boolean => other !== run): Int32Array =>
       nearestRows(distances, count, isAllowed);
   };
@@ -143,7 +143,12 @@ export function* tryRows(
       const across = setPoints.flatMap((own) =>
         [-1, 1].flatMap((step) => [...nearest(1, (other) => own[other] === own[run] + step)]),
       );
-      const near = [...new Set([...closest, ...across])];
+      // A model that was trained without a feature's rows may ignore the inputs along which it lies.
+      const plainly = searchFrom(
+        run,
+        lengths.map(() => 1),
+      )(closest.length);
+      const near = [...new Set([...closest, ...plainly, ...across])];
       const partners = searchFrom(closest[0])(1)[0] === run ? [closest[0], ...across] : across;
       const patch =
         whole ??

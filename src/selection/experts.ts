@@ -16,7 +16,7 @@ const FEWEST = { rows: 80, byInput: 30 };
 /** Experts, whose borders were drawn on the rows that they are tried on, show about this share of their error. */
 const FLATTERY = 0.8;
 /** They are not sought if they would have to cut the error to less than this share. */
-const HOPELESS = 0.01;
+const HOPELESS = 0.2;
 
 /** Whether the method was left open, and a mixture of experts would lose or overrule nothing. */
 function mayUseExperts(task: Task): boolean {

@@ -1,4 +1,4 @@
-import { type Observations, sampleObservations } from "../gp/observations.js";
+import { sampleObservations } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
 import { Random } from "../linalg/index.js";
 import { groupFrom } from "../model/assemble.js";
@@ -6,23 +6,17 @@ import { INFERENCE_METHODS } from "../model/methods.js";
 import { unitedFamily } from "../model/prior.js";
 import type { GroupRecord } from "../model/record.js";
 import type { WithRows } from "../model/validation/hold-out.js";
-import { MOST_AVERAGED_SITES } from "../training/averaging.js";
 import { freeIndices } from "../training/hyperparameters.js";
 import type { Trained } from "../training/method.js";
 import { countObservations, logJacobian } from "../training/observe.js";
-import { lastSample, refine, trainingSample } from "../training/refine.js";
 import { keptSize } from "../training/saved.js";
-import { sideBySide } from "../training/sharing.js";
 import { tryExperts } from "./experts.js";
 import { foldsOf, handicapped, outweighs, trial } from "./judge.js";
 import { generalMethod, sizeOf } from "./method.js";
-import { candidatesOf, type Mode, plausible, weighModes, worthAveraging } from "./modes.js";
 import { withSettledRho } from "./propose.js";
-import { withoutWorseShapes } from "./shapes.js";
+import { refined } from "./refinement.js";
 import { type Candidate, rivalsOf } from "./task.js";
 
-/** A mode is trained on more data if it has this share of the best one's weight: for an average, and to be used alone. */
-const CONTENDER = { averaged: 0.02, alone: 0.3 };
 /** The log odds for staying on a grid. Past so many rows, using them all gains more than a better kernel would. */
 const GRID = { odds: 10, mostRoughRows: 10_000 };
 
@@ -59,52 +53,6 @@ function staysOnGrid(chosen: Candidate): Candidate | undefined {
   const smooth = plain.optima.find(({ kernel }) => kernel === "gaussian");
   const best = handicapped(trial(folds, chosen, optima[0]), GRID);
   return smooth && !outweighs(best, trial(folds, plain, smooth), folds) ? plain : undefined;
-}
-
-/** Takes the pilot's plausible modes to more of the data, and weighs them there. Only small exact models are averaged. */
-function* refined(chosen: Candidate, isExact: boolean): Work<Candidate[]> {
-  const { data, pilot } = chosen;
-  const averages = isExact && data.sites.count <= MOST_AVERAGED_SITES;
-  const share = averages ? CONTENDER.averaged : CONTENDER.alone;
-  const sample = trainingSample(chosen);
-  const isGrowing = sample.sites.count > pilot.sites.count;
-  // A shape costs too much to train on more rows only to be dropped.
-  const shaped = (averages ? [chosen, ...rivalsOf(chosen)] : [chosen]).filter(isShaped);
-  const stationary = [chosen, ...rivalsOf(chosen)].filter((own) => !isShaped(own));
-  // A pilot may hardly meet a narrow feature, and a shape can explain that away. So on more rows it
-  // must beat the stationary models again.
-  const heats = isGrowing ? [shaped, stationary] : [[chosen, ...rivalsOf(chosen)]];
-  const trained = yield* sideBySide(
-    heats
-      .filter(({ length }) => length > 0)
-      .flatMap((heat) => candidatesOf(plausible(weighModes(heat), share))),
-    function* (own): Work<Candidate> {
-      return {
-        ...own,
-        optima: yield* sideBySide(own.optima, (start) => refine(own, start, pilot, sample)),
-      };
-    },
-  );
-  const isSettled = trained.length === 1 && trained[0].optima.length === 1;
-  const [best, ...others] = isSettled
-    ? trained
-    : candidatesOf(worthAveraging(plausible(weighFinalists(trained, sample), share)));
-  if (averages) return [best, ...others];
-  const [start, last] = [best.optima[0], isExact ? data : lastSample(best, sample)];
-  const optimum =
-    last.sites.count > sample.sites.count ? yield* refine(best, start, sample, last) : start;
-  return [{ ...best, optima: [optimum] }];
-}
-
-const isShaped = ({ structure }: Candidate): boolean => structure.shape !== undefined;
-
-/** Where there are rows to spare, a shape is tried on others than it was trained on, and may not predict worse. */
-function weighFinalists(trained: readonly Candidate[], sample: Observations): Mode[] {
-  const [{ data, pilot, settings }] = trained;
-  if (sample.sites.count <= pilot.sites.count || !trained.some(isShaped))
-    return weighModes(trained, sample);
-  const fresh = sampleObservations(data, sample.sites.count, new Random(settings.seed + 12));
-  return withoutWorseShapes(weighModes(trained, fresh));
 }
 
 /** Several structures as one candidate, each of whose optima says which it belongs to. */

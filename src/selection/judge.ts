@@ -187,6 +187,15 @@ export function errorRatio(own: Trial, other: Trial): number {
   return Math.exp(logError(own, folding) - logError(other, folding));
 }
 
+/** The factor by which an error may be larger and still count as no worse: always, and in its logarithm by chance over √rows. */
+const NO_WORSE = { always: 1.1, chance: 1.5 };
+
+/** Whether a candidate clearly misses by more than another. A richer model can buy a high evidence by giving up on the hard rows. */
+export function predictsWorse(own: Trial, other: Trial): boolean {
+  const byChance = Math.exp(NO_WORSE.chance / Math.sqrt(own.misses[0][0].errors.length));
+  return !(errorRatio(own, other) < Math.max(NO_WORSE.always, byChance));
+}
+
 /** The mean square by which two candidates' forecasts differ, over the first one's mean square error. */
 export function disagreement(first: Trial, second: Trial): number {
   const { folding } = hardestFolding([first, second]);

@@ -8,6 +8,7 @@ import {
   foldsOf,
   type Handicap,
   handicapped,
+  predictsWorse,
   type Trial,
   trial,
   weigh,
@@ -81,6 +82,18 @@ export function candidatesOf(modes: readonly Mode[]): Candidate[] {
 /** The modes with at least a share of the first one's weight. */
 export function plausible(modes: readonly Mode[], share: number): Mode[] {
   return modes.filter(({ weight }) => weight >= share * modes[0].weight);
+}
+
+/** The modes, less those of richer candidates that predict worse than a plainer one, however high their evidence. */
+export function withoutWorse(
+  modes: readonly Mode[],
+  isRicher: (candidate: Candidate) => boolean,
+): Mode[] {
+  const plain = modes.filter(({ candidate }) => !isRicher(candidate));
+  return modes.filter(
+    (mode) =>
+      plain.includes(mode) || !plain.some((other) => predictsWorse(mode.trial, other.trial)),
+  );
 }
 
 /** The most modes that are averaged. */

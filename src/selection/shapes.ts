@@ -12,8 +12,8 @@ import { climb, climbEach } from "../training/search.js";
 import { sharedStep, sideBySide } from "../training/sharing.js";
 import { ownRange } from "../training/space.js";
 import { continued } from "../training/starts.js";
-import { errorRatio, foldsOf, trial } from "./judge.js";
-import { candidatesOf, type Mode, weighModes } from "./modes.js";
+import { foldsOf, predictsWorse, trial } from "./judge.js";
+import { candidatesOf, weighModes } from "./modes.js";
 import { type Candidate, mayReshape, type Proposal, rivalsOf } from "./task.js";
 
 // Each shape is tried alone on the best stationary model. Those that outweigh it are then added to one
@@ -23,8 +23,6 @@ import { type Candidate, mayReshape, type Proposal, rivalsOf } from "./task.js";
 const ROTATED = { mostInputs: 8, directions: 2 };
 /** With fewer rows for each trained number, a shape fits them by chance, held-out ones included. */
 const ROWS_BY_NUMBER = 5;
-/** A shape may raise the held-out error by this factor at most. */
-const WORSE = 1.1;
 /** A shape's first steps gain little, until the search has learned the curvature. */
 const STOPPING = { tolerance: 0.03, evaluations: 40 };
 /** Fewer inputs have too few length scales to overfit. */
@@ -118,16 +116,7 @@ function* fitShape(from: Candidate, change: Shape): Work<Candidate | undefined> 
   };
   const folds = foldsOf(from, from.pilot);
   const [own, other] = [found, from].map((one) => trial(folds, one, one.optima[0]));
-  return errorRatio(own, other) < WORSE ? found : undefined;
-}
-
-/** The modes, less any shape that predicts worse than a stationary one, however high its evidence. */
-export function withoutWorseShapes(modes: readonly Mode[]): Mode[] {
-  const plain = modes.filter(({ candidate }) => !candidate.structure.shape);
-  return modes.filter(
-    (mode) =>
-      plain.includes(mode) || plain.every((other) => errorRatio(mode.trial, other.trial) < WORSE),
-  );
+  return predictsWorse(own, other) ? undefined : found;
 }
 
 /** A shape may suit another kernel than the plain inputs did, so the runner-up is tried in it too. */

@@ -105,15 +105,3 @@ export function worstOf(forecasts: readonly FoldForecast[]): FoldForecast {
   const errors = forecasts.map((forecast) => Math.fround(meanSquaredError(forecast)));
   return forecasts[errors.indexOf(Math.max(...errors))];
 }
-
-/**
- * Held-out rows have helped to train the hyperparameters. A shape has many, and each makes the errors
- * of n rows look smaller by about 1 / n of their logarithm. This factor undoes that.
- */
-export function optimismOf({ record, family }: OutputGroup): number {
-  const { best, trainedOn = Infinity } = record;
-  const trained = family
-    .parameters(best.kernel)
-    .filter(({ role }, i) => role === "shape" && best.parameters[i] !== 0);
-  return record.shape ? Math.exp(trained.length / trainedOn) : 1;
-}

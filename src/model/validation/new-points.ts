@@ -25,7 +25,6 @@ import {
   holdOut,
   keptRows,
   meanSquaredError,
-  optimismOf,
   type WithRows,
   worstOf,
 } from "./hold-out.js";
@@ -197,9 +196,10 @@ function marginOf(errors: Float64Array): number {
 /** The scores of a held-out column, with its root mean square error on the safe side. */
 export function expectedScores(model: Assembly, column: Compared): Scores {
   const scores = score(column.errors, column.sd, spreadOf(model, column));
-  const group =
-    !model.record.components && groupOf(model.levels[model.levels.length - 1], column.output);
-  const margin = marginOf(column.errors) * (group ? optimismOf(group) : 1);
+  const group = model.record.components
+    ? undefined
+    : groupOf(model.levels[model.levels.length - 1], column.output);
+  const margin = marginOf(column.errors) * (group?.record.optimism || 1);
   return { ...scores, rmse: margin * scores.rmse, nrmse: scores.nrmse && margin * scores.nrmse };
 }
 
