@@ -2,7 +2,7 @@ import type { Work } from "../gp/work.js";
 import { sum } from "../linalg/index.js";
 import { sideBySide } from "../training/sharing.js";
 import { continued, startOf } from "../training/starts.js";
-import { candidatesOf, weighModes, withoutWorse } from "./modes.js";
+import { candidatesOf, weighModes } from "./modes.js";
 import { fitProposal, propose } from "./propose.js";
 import { type Candidate, mayReshape, type Task } from "./task.js";
 
@@ -25,12 +25,9 @@ export function* chooseLink(task: Task): Work<Candidate> {
     const own = weighModes(tried).filter(({ candidate }) => linked.includes(candidate));
     if (sum(own.map(({ weight }) => weight)) > SETTLED) break;
   }
-  const [best, ...rivals] = candidatesOf(withoutWorse(weighModes(tried), isNonlinear));
+  const [best, ...rivals] = candidatesOf(weighModes(tried));
   return { ...best, rivals };
 }
-
-const isNonlinear = ({ structure }: Candidate): boolean =>
-  structure.plans[0].link?.inputs !== undefined;
 
 function fitAlone(task: Task): Work<Candidate[]> {
   const plain = propose(task);
