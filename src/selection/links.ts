@@ -2,7 +2,8 @@ import type { Work } from "../gp/work.js";
 import { sum } from "../linalg/index.js";
 import { sideBySide } from "../training/sharing.js";
 import { continued, startOf } from "../training/starts.js";
-import { candidatesOf, weighModes } from "./modes.js";
+import { errorRatio } from "./judge.js";
+import { candidatesOf, type Mode, weighModes } from "./modes.js";
 import { fitProposal, propose } from "./propose.js";
 import { type Candidate, mayReshape, type Task } from "./task.js";
 
@@ -25,8 +26,22 @@ export function* chooseLink(task: Task): Work<Candidate> {
     const own = weighModes(tried).filter(({ candidate }) => linked.includes(candidate));
     if (sum(own.map(({ weight }) => weight)) > SETTLED) break;
   }
-  const [best, ...rivals] = candidatesOf(weighModes(tried));
+  const [best, ...rivals] = candidatesOf(withoutFarWorse(weighModes(tried)));
   return { ...best, rivals };
+}
+
+/** Over √rows, the logarithm of a ratio of errors that chance cannot explain. */
+const FAR_WORSE = 8;
+
+/**
+ * The modes, less any leaders that miss by far more than another. A link can buy a high density by
+ * being very sure where the output is flat, and giving up elsewhere.
+ */
+function withoutFarWorse(modes: readonly Mode[]): Mode[] {
+  const limit = Math.exp(FAR_WORSE / Math.sqrt(modes[0].trial.misses[0][0].errors.length));
+  const isSound = (own: Mode): boolean =>
+    modes.every((other) => errorRatio(own.trial, other.trial) <= limit);
+  return modes.slice(Math.max(0, modes.findIndex(isSound)));
 }
 
 function fitAlone(task: Task): Work<Candidate[]> {
