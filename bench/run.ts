@@ -12,7 +12,7 @@ import { levelPairs } from "./sections/level-pairs.js";
 import { lmc } from "./sections/lmc.js";
 import { methods } from "./sections/methods.js";
 import { matrixProduct } from "./sections/product.js";
-import { reading } from "./sections/reading.js";
+import { cases, reading } from "./sections/reading.js";
 import { realTables } from "./sections/real-tables.js";
 import { report } from "./sections/report.js";
 import { searchBranin, searchHartmann } from "./sections/search.js";
@@ -49,6 +49,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   "gradients-large": { run: gradientsLarge, slow: true },
   "gradients-memory": { run: gradientsMemory },
   reading: { run: reading },
+  cases: { run: cases, slow: true },
   report: { run: report },
   features: { run: features },
   grid: { run: grid, slow: true },

@@ -1,5 +1,6 @@
 // Plain JavaScript, so that no TypeScript loader adds to the memory that is measured.
-import { readFile } from "node:fs/promises";
+import { readdir, readFile } from "node:fs/promises";
+import { join } from "node:path";
 
 /** Each loads its library, and gives a function that reads a file's last column. */
 const READERS = {
@@ -12,6 +13,16 @@ const READERS = {
     const options = { header: true, dynamicTyping: true, skipEmptyLines: true };
     return async (path) =>
       Papa.parse(await readFile(path, "utf8"), options).data.map(({ CD }) => CD);
+  },
+  /** What a user's script would do with a folder of cases: read each history, and keep its last row. */
+  async "papaparse-cases"() {
+    const read = await READERS.papaparse();
+    return async (path) => {
+      const finals = [];
+      for (const name of await readdir(path))
+        finals.push((await read(join(path, name, "history.csv"))).at(-1));
+      return finals;
+    };
   },
 };
 

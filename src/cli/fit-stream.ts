@@ -2,7 +2,7 @@ import { stat } from "node:fs/promises";
 import { type FitOptions, readFitOptions } from "../fit/options.js";
 import type { TableStream } from "../fit/stream/source.js";
 import { obstacleToStreaming } from "../fit/stream/train.js";
-import { listTables } from "../node/folder.js";
+import { casesIn, listTables } from "../node/folder.js";
 import { openStream, type StreamOptions } from "../node/stream/open-stream.js";
 import { chunksOf } from "../node/stream/shard.js";
 import { invalidOption } from "../options.js";
@@ -48,6 +48,7 @@ async function isLarge(paths: readonly string[], options: FitOptions): Promise<b
 async function sizeOf(path: string): Promise<number> {
   const stats = await stat(path).catch(() => undefined);
   if (!stats?.isDirectory()) return stats?.size ?? 0;
+  if (await casesIn(path)) return 0;
   let total = 0;
   for (const file of (await listTables(path)).paths) total += await sizeOf(file);
   return total;

@@ -6,18 +6,19 @@ interface Flags {
 }
 
 const EXAMPLES = `
-Columns of text are left out, with a warning.
+Columns of text are left out, with a warning. A folder of cases keeps them.
 
 Examples:
   aerokrig table polar.txt
   aerokrig table polars/ -o polars.csv
+  aerokrig table cases/
   aerokrig table 'runs.xlsx#Fine mesh'`;
 
 export function addTable(program: Command): void {
   program
     .command("table")
     .description("print what is read from a file or folder, as CSV")
-    .argument("<source>", "a file, or a folder of files")
+    .argument("<source>", "a file, a folder of files, or a folder of cases")
     .option("-o, --out <file>", "write to this file instead of standard output")
     .addHelpText("after", EXAMPLES)
     .action(runTable);
@@ -29,9 +30,9 @@ async function runTable(path: string, { out }: Flags): Promise<void> {
   const { csvChunks } = await import("../table/write.js");
   const { checkOutput, save, warnIfInside } = await import("./output-file.js");
 
-  const { table, paths } = await readSource(path, warn);
+  const { table, paths, labels } = await readSource(path, warn);
   if (out !== undefined) await checkOutput(out, paths);
-  const chunks = csvChunks(table, numericColumns(table, warn));
+  const chunks = csvChunks(table, labels ? undefined : numericColumns(table, warn), labels);
   if (out === undefined) return print(chunks);
   await save(out, chunks);
   await warnIfInside(out, path);

@@ -1,5 +1,6 @@
 import type { Columns } from "../table/columns.js";
 import type { Runs } from "../table/runs.js";
+import { historyWarnings } from "./history-warning.js";
 import { leftOutColumnWarnings } from "./left-out-column.js";
 import { sameLevelWarnings } from "./same-levels.js";
 
@@ -12,6 +13,12 @@ export function tableWarnings(
 ): string[] {
   return [
     ...sameLevelWarnings(runs),
-    ...tables.flatMap((table, level) => leftOutColumnWarnings(table, runs[level], inputs, groups)),
+    ...tables.flatMap((table, level) => {
+      const history = historyWarnings(table, runs[level], inputs);
+      // In a history, any residual would seem to be the input that was left out.
+      return history.length > 0
+        ? history
+        : leftOutColumnWarnings(table, runs[level], inputs, groups);
+    }),
   ];
 }

@@ -8,23 +8,24 @@ import { listNames } from "../table/names.js";
 import { foldName } from "../table/spelling.js";
 import { stackTables } from "../table/stack.js";
 import type { Table } from "../table/table.js";
+import { CaseFolder } from "./cases/case-folder.js";
 import { listFolder, readBlocks, readBytes } from "./files.js";
+import { inNaturalOrder, isHidden } from "./listing.js";
+import type { Source } from "./source.js";
 
-/** A table, and the paths of the files that it was read from. */
-export interface Source {
-  readonly table: Table;
-  readonly paths: readonly string[];
-}
+export type { Source };
 
-const HIDDEN = /^(?:\.|~\$|(?:thumbs\.db|ehthumbs\.db|desktop\.ini|__MACOSX|Icon\r)$)/i;
 const DOCUMENT =
   /^(?:read_?me|licen[cs]e|copying|changelog|notes)(?:\.txt)?$|\.(?:md|rst|pdf|docx?|pptx?|html?)$/i;
 const IMAGE = /\.(?:png|jpe?g|gif|bmp|tiff?|svg|webp|e?ps)$/i;
 const SCRIPT = /\.(?:py|ipynb|m|jl|sh|bat|ps1|[jt]s)$/i;
 const BACKUP = /(?:~|\.bak)$/i;
+const SOLVER_INPUT = /\.(?:cfg|su2|cgns|msh|stl)$/i;
 const MODEL = new RegExp(`^\\s*\\{\\s*"format"\\s*:\\s*"${FORMAT}"`);
 
-const NATURAL = new Intl.Collator("en", { numeric: true });
+const SUBFOLDER = "subfolders are not read";
+const IF_CASES =
+  " If they are the cases of a solver other than SU2 or OpenFOAM, say what to read in a cases.json beside them: see docs/cases.md.";
 
 /** The files of a folder that may be tables, in order, and a way to tell the user of the others. */
 export interface Listing {
@@ -34,8 +35,7 @@ export interface Listing {
 }
 
 export async function listTables(folder: string): Promise<Listing> {
-  const names = (await listFolder(folder)).filter((name) => !HIDDEN.test(name));
-  names.sort((a, b) => NATURAL.compare(a, b) || (a < b ? -1 : 1));
+  const names = inNaturalOrder((await listFolder(folder)).filter((name) => !isHidden(name)));
   const reasons = new Map<string, string | undefined>();
   for (const name of names) reasons.set(name, await reasonToSkip(join(folder, name), name));
   const paths = names.filter((name) => !reasons.get(name)).map((name) => join(folder, name));
@@ -51,17 +51,69 @@ export async function listTables(folder: string): Promise<Listing> {
         )
         .join("; ");
       if (empty.length === paths.length)
-        throw invalidData(folder, `the folder holds no table${notes && `, only ${notes}`}.`);
+        throw invalidData(
+          folder,
+          `the folder holds no table${notes && `, only ${notes}`}.${[...reasons.values()].includes(SUBFOLDER) ? IF_CASES : ""}`,
+        );
       if (notes) warn(`${folder}: left out ${notes}.`);
     },
   };
+}
+
+/** Reads a folder as one table: its own files or, if it has no table of its own, a row for each case in it. */
+export async function readFolder(folder: string, warn: (message: string) => void): Promise<Source> {
+  const readCases = await casesIn(folder, warn);
+  if (readCases) return readCases();
+  // A short configuration can pass for a table.
+  if (new CaseFolder(folder).files().some((name) => SOLVER_INPUT.test(name)))
+    await refuseCase(folder);
+  return readFiles(folder, warn).catch(async (error) => {
+    await refuseCase(folder);
+    throw error;
+  });
+}
+
+async function refuseCase(folder: string): Promise<void> {
+  const { isCase } = await import("./cases/campaign.js");
+  if (await isCase(folder))
+    throw invalidData(
+      folder,
+      "this is a single case. Give the folder that holds a folder for each case.",
+    );
+}
+
+/** A way to read a folder's cases, if it is to be read as cases. */
+export async function casesIn(
+  folder: string,
+  warn: (message: string) => void = () => {},
+): Promise<(() => Promise<Source>) | undefined> {
+  if (new CaseFolder(folder).folders().length === 0) return undefined;
+  const { findCampaign, readCampaign } = await import("./cases/campaign.js");
+  const campaign = await findCampaign(folder);
+  if (!campaign) return undefined;
+  if (!campaign.recipe) {
+    const { paths } = await listTables(folder);
+    // A mesh, a template or a log beside the cases is no table.
+    const isTable =
+      !paths.some((path) => SOLVER_INPUT.test(path)) &&
+      (await readFiles(folder, () => {}).then(Boolean, () => false));
+    if (isTable) {
+      warn(
+        `${folder}: it has tables of its own, so its cases are not read. To read those instead, add a cases.json that holds {}.`,
+      );
+      return undefined;
+    }
+    if (paths.length > 0)
+      warn(`${folder}: left out ${listNames(paths.map((path) => basename(path)))} (not a case).`);
+  }
+  return () => readCampaign(campaign, warn);
 }
 
 /**
  * Reads a folder's files as one table. Whatever is left out, hidden files apart, is named in a
  * warning, and any other file that is not a table is an error.
  */
-export async function readFolder(folder: string, warn: (message: string) => void): Promise<Source> {
+async function readFiles(folder: string, warn: (message: string) => void): Promise<Source> {
   const { paths, tell } = await listTables(folder);
   const tables = new Map<string, Table>();
   for (const path of paths) {
@@ -81,7 +133,7 @@ export async function readFolder(folder: string, warn: (message: string) => void
 async function reasonToSkip(path: string, name: string): Promise<string | undefined> {
   // Reading will explain a failure.
   const stats = await stat(path).catch(() => undefined);
-  if (stats?.isDirectory()) return "subfolders are not read";
+  if (stats?.isDirectory()) return SUBFOLDER;
   if (BACKUP.test(name)) return "backup";
   const isOther = [DOCUMENT, IMAGE, SCRIPT].some((pattern) => pattern.test(name));
   if (isOther || stats?.isFile() === false) return "not data";

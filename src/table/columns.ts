@@ -10,7 +10,7 @@ import {
   provenance,
   type SourceFile,
 } from "./provenance.js";
-import { foldName, NameIndex, type Spelling } from "./spelling.js";
+import { foldName, NameIndex, Spelling } from "./spelling.js";
 import type { TableInput } from "./table.js";
 
 /**
@@ -53,6 +53,8 @@ export interface Columns {
 /** What columns and row objects have in common. */
 interface Cells {
   readonly names: readonly string[];
+  /** Columns that are there only for whoever asks for them by name, as the constant settings of cases are. */
+  readonly unlisted?: readonly string[];
   readonly rowCount: number;
   /** The file or folder that the rows came from, if there is exactly one. */
   readonly origin?: Provenance;
@@ -72,7 +74,8 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
   const { names, rowCount, origin } = cells;
   const label = origin?.file ?? fallbackLabel;
   const { files, line } = numberRows(label, origin);
-  let index = new NameIndex(names);
+  const known = [...names, ...(cells.unlisted ?? [])];
+  let index = new NameIndex(known, new Spelling([names]));
   const askedAs = new Map<string, string>();
 
   const resolve = (name: string): string | undefined => index.resolve(name);
@@ -117,7 +120,7 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
   };
   const has = (name: string): boolean => index.find(name).names.length > 0;
   const adopt = (spelling: Spelling): void => {
-    index = new NameIndex(names, spelling);
+    index = new NameIndex(known, spelling);
   };
   return { label, names, rowCount, files, has, resolve, adopt, numbers, labels, where, line };
 }
@@ -152,6 +155,10 @@ function cellsOfColumns(table: unknown, label: string): Cells {
     columns.set(name, column);
   }
   const names = [...columns.keys()];
+  const unlisted = Object.getOwnPropertyNames(table).filter(
+    (name) => !columns.has(name) && provenance.has(table[name] as object),
+  );
+  for (const name of unlisted) columns.set(name, table[name] as Float64Array);
   const column = (name: string): ArrayLike<unknown> => columns.get(name) ?? [];
   const sources = names.flatMap((name) => provenance.get(column(name)) ?? []);
   const origin = sources.every(({ file }) => file === sources[0].file) ? sources[0] : undefined;
@@ -165,7 +172,7 @@ function cellsOfColumns(table: unknown, label: string): Cells {
         `${quoted(names[0])} has ${rowCount}. Fill the gaps with NaN.`,
     );
   }
-  return { names, rowCount, origin, column };
+  return { names, unlisted, rowCount, origin, column };
 }
 
 function cellsOfRows(rows: readonly unknown[], label: string): Cells {

@@ -6,7 +6,7 @@ import { addLevelTallies, NO_ROWS } from "../../fit/stream/tally.js";
 import { callback, expecting, invalidOption, readOptions } from "../../options.js";
 import { type Sample, sampleFile } from "../../table/sample.js";
 import { pathLabel, plainError } from "../files.js";
-import { listTables } from "../folder.js";
+import { casesIn, listTables } from "../folder.js";
 import { processWarning, type ReadOptions } from "../read-table.js";
 import { LOCAL } from "./executor.js";
 import type { Shard } from "./shard.js";
@@ -45,6 +45,10 @@ export async function openStream(
     throw new AerokrigError(
       "file-access",
       `${label}: a stream is read twice, so it must be a file or a folder, and not a pipe.`,
+    );
+  if (stats.isDirectory() && (await casesIn(label)))
+    throw invalidOption(
+      `${label}: a folder of cases is always read in bounded memory, and has only a row for each. Read it as a table, and not as a stream.`,
     );
   const listing = stats.isDirectory() ? await listTables(label) : undefined;
   const shards: Shard[] = listing?.paths.map((file, index) => ({ path: file, index })) ?? [

@@ -1,0 +1,46 @@
+import { AerokrigError } from "../../errors.js";
+import type { CaseFolder } from "./case-folder.js";
+
+export type Setting = number | string;
+
+/** What a finished case gave. */
+export interface Results {
+  /** Outputs, with any `_sd`. */
+  readonly values: ReadonlyMap<string, number>;
+  readonly slopes?: readonly Slope[];
+  /** What the user should know of a case that still counts, each as a clause. */
+  readonly notes?: readonly string[];
+}
+
+/** A derivative of an output along a setting. */
+export interface Slope {
+  readonly of: string;
+  readonly along: string;
+  readonly value: number;
+}
+
+/** One run of a solver. Its settings are known even if it failed. */
+export interface Case {
+  readonly settings: ReadonlyMap<string, Setting>;
+  /** The settings that the user asked for by name. They are listed even if they never vary. */
+  readonly named?: readonly string[];
+  /** @throws AerokrigError whose message is why the run failed. */
+  results(): Promise<Results>;
+}
+
+/** Opens a folder as a case, or gives undefined if it is not one of this reader's. */
+export type CaseReader = (folder: CaseFolder) => Promise<Case | undefined>;
+
+/** Why a run gave no result, as a clause such as `history.csv is missing`. */
+export function failure(reason: string): AerokrigError {
+  return new AerokrigError("solver-failed", reason);
+}
+
+/** The reason that an error gives for a case's failure. Anything but a fault of the case's files is thrown on. */
+export function reasonOf(error: unknown): string {
+  if (!(error instanceof AerokrigError)) throw error;
+  return error.message.replace(/\.$/, "");
+}
+
+/** A number for a message. */
+export const rounded = (value: number): number => Number(value.toPrecision(3));
