@@ -1,5 +1,6 @@
 import type { Work } from "../gp/work.js";
 import { sum } from "../linalg/index.js";
+import { widths } from "../training/problem.js";
 import { sideBySide } from "../training/sharing.js";
 import { continued, startOf } from "../training/starts.js";
 import { errorRatio } from "./judge.js";
@@ -18,7 +19,7 @@ const MOST_LENT = 8;
 export function* chooseLink(task: Task): Work<Candidate> {
   const { settings, lowerLevels } = task;
   const isNamed = settings.link !== "auto" && lowerLevels.length > 0;
-  const tried = isNamed ? [] : yield* fitAlone(task);
+  const tried = isNamed || needsLower(task) ? [] : yield* fitAlone(task);
   for (const lower of lowerLevels.toReversed()) {
     const linked = yield* fitLinked(task, lower);
     tried.push(...linked);
@@ -28,6 +29,12 @@ export function* chooseLink(task: Task): Work<Candidate> {
   }
   const [best, ...rivals] = candidatesOf(withoutFarWorse(weighModes(tried)));
   return { ...best, rivals };
+}
+
+/** Whether this level holds fixed an input that others vary. Only a link can then tell its effect, and no held-out row would show the lack. */
+function needsLower(task: Task): boolean {
+  const isHeld = (width: number, input: number): boolean => width === 0 && !task.idleInputs[input];
+  return task.lowerLevels.length > 0 && widths(task).some(isHeld);
 }
 
 /** Over √rows, the logarithm of a ratio of errors that chance cannot explain. */

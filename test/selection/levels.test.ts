@@ -76,3 +76,11 @@ test("where the cheap level has no data, its uncertainty shows in the expensive 
   expect(upper[1]).toBeGreaterThan(10 * upper[0]);
   expect(upper[1] / lower[1]).toBeGreaterThan(2);
 });
+
+test("an input that the expensive rows hold fixed takes its effect from the cheap level, though a line fits those rows", async () => {
+  const lift = ([mach, alpha]) => alpha / Math.sqrt(1 - 0.5 * mach * mach);
+  const held = [0, 0.25, 0.5, 0.75, 1].map((alpha) => [0.5, alpha]);
+  const tables = [sample(30, 2, (x) => 0.9 * lift(x)), tabulate(held, { y: lift })];
+  // Without the link it is 0.2.
+  expect(error(await fit(tables, over(2)), sample(100, 2, lift))).toBeLessThan(0.02);
+});
