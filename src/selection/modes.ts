@@ -33,6 +33,11 @@ function oddsAgainst({ structure, settings, data }: Candidate): number {
   return tilt ? STRONG_EVIDENCE : 0;
 }
 
+/** A row with derivatives or several outputs counts as the root of the number of its observations. */
+export function effectiveRows(data: Observations): number {
+  return Math.sqrt(runCount(data) * data.sites.count);
+}
+
 /**
  * As in Akaike's criterion, each trained number costs 1 in log evidence, and as much in the log errors
  * of all the rows together. Half of that is the price of learning it, which more rows will lower.
@@ -40,7 +45,7 @@ function oddsAgainst({ structure, settings, data }: Candidate): number {
 function handicapOf(candidate: Candidate, { kernel }: Optimum, data: Observations): Handicap {
   const learning = data.sites.count / Math.max(data.sites.count, trainingSize(candidate));
   const cost = (freeIndices(candidate.space(kernel)).length * (1 + learning)) / 2;
-  return { odds: oddsAgainst(candidate) + cost, flattery: Math.exp(-cost / runCount(data)) };
+  return { odds: oddsAgainst(candidate) + cost, flattery: Math.exp(-cost / effectiveRows(data)) };
 }
 
 /** Weighs every optimum of some candidates for one task, on the data that they were trained on. The heaviest is first. */

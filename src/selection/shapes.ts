@@ -1,7 +1,6 @@
 import { tiedStart } from "../gek/starts.js";
 import { fixedAt, placeOf } from "../gp/covariance-model.js";
 import type { KernelName } from "../gp/kernels.js";
-import { runCount } from "../gp/observations.js";
 import type { Shape } from "../gp/shape.js";
 import type { Work } from "../gp/work.js";
 import { priorFamily } from "../model/prior.js";
@@ -13,7 +12,7 @@ import { sharedStep, sideBySide } from "../training/sharing.js";
 import { ownRange } from "../training/space.js";
 import { continued } from "../training/starts.js";
 import { foldsOf, predictsWorse, trial } from "./judge.js";
-import { candidatesOf, weighModes } from "./modes.js";
+import { candidatesOf, effectiveRows, weighModes } from "./modes.js";
 import { type Candidate, mayReshape, type Proposal, rivalsOf } from "./task.js";
 
 // Each shape is tried alone on the best stationary model. Those that outweigh it are then added to one
@@ -69,13 +68,11 @@ function changesFor(candidate: Candidate): Shape[] {
   ];
 }
 
-/** A row with derivatives counts as the root of the number of its observations. */
 function isAffordable(from: Candidate, change: Shape): boolean {
   const [before, after] = [from, reshaped(from, change)].map(
     ({ space }) => freeIndices(space(from.optima[0].kernel)).length,
   );
-  const rows = Math.sqrt(runCount(from.pilot) * from.pilot.sites.count);
-  return after > before && rows >= ROWS_BY_NUMBER * after;
+  return after > before && effectiveRows(from.pilot) >= ROWS_BY_NUMBER * after;
 }
 
 /** The judge's odds for one candidate's first optimum against another's. */

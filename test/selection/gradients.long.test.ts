@@ -68,3 +68,16 @@ test("many points with gradients turn sparse by themselves, and still use them",
   expect(both.summary.levels[0].method).toBe("vfe");
   expect(error(both, friedman)).toBeLessThan(0.3 * error(alone, friedman));
 });
+
+test("ten rows with all their derivatives earn free length scales in ten inputs", async () => {
+  const ratios = [];
+  for (const seed of [1, 2, 3, 4, 5]) {
+    const table = sample(10, 10, wingWeight, undefined, seed);
+    const [auto, free] = [{}, { shape: "stationary" }].map((more) =>
+      fit(table, { ...over(10), ...more }),
+    );
+    ratios.push(error(await auto, wingWeight) / error(await free, wingWeight));
+  }
+  // Tied length scales have about 1.4 times the error here.
+  expect(ratios.sort((a, b) => a - b)[2]).toBeLessThan(1.1);
+});
