@@ -95,7 +95,11 @@ export async function readCampaign(
   }
 
   const listed = (remarks: Map<string, string[]>, verb = ""): string[] =>
-    Array.from(remarks, ([remark, own]) => `${own.join(", ")}${verb}: ${remark}.`);
+    Array.from(
+      remarks,
+      ([remark, own]) =>
+        `${own.length > 2 && own.length === names.length - strangers.length ? "every case" : own.join(", ")}${verb}: ${remark}.`,
+    );
   if (!cases.hasResults) {
     const reasons = Array.from(failures, ([reason, own]) => `${listNames(own)}: ${reason}.`);
     throw invalidData(

@@ -1,21 +1,34 @@
+import { counted } from "../../table/messages.js";
 import { readNumeral } from "../../table/numerals.js";
-import { failure, reasonOf, type Setting, type Slope } from "./case.js";
+import { failure, reasonOf, type Slope } from "./case.js";
 import type { CaseFolder } from "./case-folder.js";
 import { historyFiles, type Su2Config } from "./su2-config.js";
 import { COEFFICIENTS, readRun } from "./su2-run.js";
+import {
+  type Flow,
+  hasMachDerivative,
+  isCompressible,
+  turningOfAxes,
+} from "./su2-sensitivities.js";
 
-/** A history's sensitivity, and the setting that it is along. Sens_AoA is per degree, as AOA is. */
-const SENSITIVITIES = [
-  ["Sens_Mach", "MACH_NUMBER"],
-  ["Sens_AoA", "AOA"],
-] as const;
+/** What a case's adjoints are read against. */
+export interface Primal extends Flow {
+  /** The number of design variables. */
+  readonly count: number;
+  /** The mesh moved by this many times DV_VALUE, of which SU2_DOT takes no notice. */
+  readonly relaxation: number;
+}
+
+/** The objectives for which a continuous adjoint's derivatives are known to be those of the coefficient. */
+const CONTINUOUS = ["DRAG", "LIFT", "MOMENT_Z"];
+const FIXED_REYNOLDS =
+  "Sens_Mach is left out, since it lets the Reynolds number grow with the Mach number, and these runs hold it";
 
 /** The derivatives from a case's adjoints. One that cannot be trusted is left out, and a note says why. */
 export async function readAdjoints(
   folder: CaseFolder,
   configs: readonly Su2Config[],
-  flow: Su2Config,
-  settings: ReadonlyMap<string, Setting>,
+  flow: Primal,
 ): Promise<{ slopes: Slope[]; notes: string[] }> {
   const adjoints = configs.filter(({ isAdjoint }) => isAdjoint);
   const [slopes, notes]: [Slope[], string[]] = [[], []];
@@ -23,35 +36,39 @@ export async function readAdjoints(
     // The projection onto the design variables may have a configuration of its own.
     const own = adjoints.filter((config) => objectiveOf(config) === objective);
     const adjoint = own.find((config) => historyFiles(folder, config).length > 0) ?? own[0];
-    const of = COEFFICIENTS.get(objective);
-    const collect = async (what: string, read: () => Promise<Derivatives>): Promise<boolean> => {
-      try {
-        const weight = adjoint.number("OBJECTIVE_WEIGHT", 1);
-        for (const [along, value] of await read())
-          slopes.push({ of: of ?? objective, along, value: value / weight });
-        return true;
-      } catch (error) {
-        notes.push(`it has no ${what} of ${of ?? objective}, since ${reasonOf(error)}`);
-        return false;
-      }
+    const of = COEFFICIENTS.get(objective) ?? objective;
+    const weight = adjoint.number("OBJECTIVE_WEIGHT", 1);
+    const add = (along: string, value: number): void => {
+      if (Number.isFinite(value)) slopes.push({ of, along, value });
     };
-    const hasConverged = await collect("derivatives", () => {
-      if (of === undefined) throw failure("that objective is not one of the force coefficients");
-      checkAdjoint(folder, adjoint, adjoints, flow);
-      return flowDerivatives(folder, adjoint);
-    });
-    const count = [...settings.keys()].filter((name) => /^DV_VALUE_\d+$/.test(name)).length;
-    if (
-      hasConverged &&
-      count > 0 &&
-      adjoint.words("DV_KIND", "NO_DEFORMATION")[0] !== "NO_DEFORMATION"
-    )
-      await collect("shape derivatives", () => shapeDerivatives(folder, own, objective, count));
+    let lost = "derivatives";
+    try {
+      checkAdjoint(folder, adjoint, adjoints, flow.config);
+      const final = await sensitivities(folder, adjoint);
+      const [byMach, byAngle] = ["Sens_Mach", "Sens_AoA"].map(
+        (name) => Number(final.get(name)) / weight,
+      );
+      if (isCompressible(flow)) {
+        if (hasMachDerivative(flow)) add("MACH_NUMBER", byMach);
+        else if (!notes.includes(FIXED_REYNOLDS)) notes.push(FIXED_REYNOLDS);
+        if (!flow.config.isOn("FIXED_CL_MODE"))
+          add("AOA", byAngle + (isContinuous(adjoint) ? 0 : turningOfAxes(of, flow)));
+      }
+      if (flow.count === 0 || adjoint.words("DV_KIND", NO_SHAPE)[0] === NO_SHAPE) continue;
+      lost = "shape derivatives";
+      for (const [k, value] of (await shapeGradient(folder, own, objective, flow.count)).entries())
+        add(`DV_VALUE_${k + 1}`, (flow.relaxation * value) / weight);
+    } catch (error) {
+      notes.push(`it has no ${lost} of ${of}, since ${reasonOf(error)}`);
+    }
   }
   return { slopes, notes };
 }
 
-type Derivatives = (readonly [along: string, value: number])[];
+const NO_SHAPE = "NO_DEFORMATION";
+
+const isContinuous = (config: Su2Config): boolean =>
+  config.words("MATH_PROBLEM")[0] === "CONTINUOUS_ADJOINT";
 
 const objectiveOf = (config: Su2Config): string =>
   config.words("OBJECTIVE_FUNCTION", "DRAG").join(" + ");
@@ -63,15 +80,23 @@ function checkAdjoint(
   adjoints: readonly Su2Config[],
   flow: Su2Config,
 ): void {
-  if (flow.isOn("FIXED_CL_MODE"))
-    throw failure("an adjoint's derivatives are not read with FIXED_CL_MODE");
+  const objective = objectiveOf(adjoint);
+  if (!COEFFICIENTS.has(objective))
+    throw failure("that objective is not one of the force coefficients");
+  if (isContinuous(adjoint) && !CONTINUOUS.includes(objective))
+    throw failure(`a continuous adjoint is read only for ${CONTINUOUS.join(", ")}`);
+  // Only then does the adjoint allow for the incidence that holds the lift.
+  const allowsForTrim = [flow, adjoint].every((config) => config.isOn("EVAL_DOF_DCX"));
+  if (flow.isOn("FIXED_CL_MODE") && !(allowsForTrim && objective === "DRAG"))
+    throw failure(
+      "with FIXED_CL_MODE, only those of drag are read, and they need EVAL_DOF_DCX= YES",
+    );
   if (flow.isOn("TIME_DOMAIN")) throw failure("an unsteady adjoint is not read");
   const condition = adjoint.differsFrom(flow);
   if (condition) throw failure(`${adjoint.file} and ${flow.file} differ in ${condition}`);
   const [history] = historyFiles(folder, adjoint);
   const rival = adjoints.find(
-    (other) =>
-      objectiveOf(other) !== objectiveOf(adjoint) && historyFiles(folder, other).includes(history),
+    (other) => objectiveOf(other) !== objective && historyFiles(folder, other).includes(history),
   );
   if (rival)
     throw failure(
@@ -79,26 +104,29 @@ function checkAdjoint(
     );
 }
 
-async function flowDerivatives(folder: CaseFolder, adjoint: Su2Config): Promise<Derivatives> {
+/** The last row of an adjoint that has converged. */
+async function sensitivities(
+  folder: CaseFolder,
+  adjoint: Su2Config,
+): Promise<ReadonlyMap<string, number>> {
   const { file, values, ending } = await readRun(folder, adjoint).catch((error) => {
     throw failure(reasonOf(error).replace(/^it /, "its adjoint "));
   });
   if (ending === "cycle" || (ending === "steady" && values.size === 0))
     throw failure(`its adjoint did not converge in ${file}`);
-  return SENSITIVITIES.flatMap(([column, along]) => {
-    const value = values.get(column);
-    return value === undefined ? [] : [[along, value] as const];
-  });
+  return values;
 }
 
 /** SU2_DOT writes a line such as `DRAG gradient`, and then a number for each of DV_VALUE's. */
-async function shapeDerivatives(
+async function shapeGradient(
   folder: CaseFolder,
   configs: readonly Su2Config[],
   objective: string,
   count: number,
-): Promise<Derivatives> {
-  const files = configs.map((config) => config.fileOf("GRAD_OBJFUNC_FILENAME", "of_grad.dat"));
+): Promise<number[]> {
+  const files = configs.flatMap((config) =>
+    ["of_grad", "of_grad.dat"].map((usual) => config.fileOf("GRAD_OBJFUNC_FILENAME", usual)),
+  );
   const file = files.find((one) => folder.has(one));
   if (file === undefined) throw failure(`SU2_DOT has not written ${files[0]}`);
   const [heading, ...lines] = (await folder.text(file)).trim().split(/\s*\n\s*/);
@@ -111,7 +139,7 @@ async function shapeDerivatives(
     );
   const values = lines.map((line) => readNumeral(line)?.value ?? Number.NaN);
   if (values.length !== count)
-    throw failure(`${file} has ${values.length} numbers, and DV_VALUE has ${count}`);
+    throw failure(`${file} has ${counted(values.length, "number")}, and DV_VALUE has ${count}`);
   if (!values.every(Number.isFinite)) throw failure(`${file} holds something that is no number`);
-  return values.map((value, k) => [`DV_VALUE_${k + 1}`, value]);
+  return values;
 }

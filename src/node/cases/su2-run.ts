@@ -52,6 +52,8 @@ const JUDGED = /^(?:C(?:D|L|SF|M[xyz])|Sens_(?:AoA|Mach))$/;
 /** SU2's own defaults. */
 const DEFAULT = { iterations: 1000, residual: -14, cauchyRows: 100, cauchyChange: 1e-10 };
 
+const LIFT_TOLERANCE = 1e-3;
+
 export interface Su2Run {
   readonly file: string;
   readonly values: Map<string, number>;
@@ -111,6 +113,12 @@ async function unmetCriterion(
   config: Su2Config,
   history: History,
 ): Promise<string | undefined> {
+  // The flow converges afresh at each incidence that is tried for a fixed lift.
+  const [lift, target] = [lastOf(history, "CL"), config.number("TARGET_CL", 0)];
+  if (config.isOn("FIXED_CL_MODE") && Math.abs(lift - target) > LIFT_TOLERANCE)
+    throw failure(
+      `it has not reached its TARGET_CL of ${target}: ${history.file} ends at ${rounded(lift)}`,
+    );
   const names = Object.keys(history.columns);
   const fields = config.words("CONV_FIELD");
   // An adjoint passes over the flow's fields. By default, the first residual is watched.

@@ -14,11 +14,11 @@ export async function openSu2Case(folder: CaseFolder): Promise<Case | undefined>
   const flow = lastStep(ran) ?? direct[0] ?? configs[0];
   const settings = flow.settings();
   // The flow's own DV_VALUE does nothing. What counts is that of the step which made its mesh.
-  for (const [name, value] of deformerOf(flow, direct)?.settings() ?? [])
+  const deformer = deformerOf(flow, direct) ?? flow;
+  for (const [name, value] of deformer.settings())
     if (name.startsWith("DV_VALUE_")) settings.set(name, value);
   // The solver then moves the incidence, and the configuration has only where it started.
-  const holdsLift = flow.isOn("FIXED_CL_MODE");
-  if (holdsLift) settings.delete("AOA");
+  if (flow.isOn("FIXED_CL_MODE")) settings.delete("AOA");
 
   const results = async (): Promise<Results> => {
     if (flow.isAdjoint) throw failure(`it has no flow of its own, only the adjoint ${flow.file}`);
@@ -28,7 +28,12 @@ export async function openSu2Case(folder: CaseFolder): Promise<Case | undefined>
         `${flow.file} and ${other.file} differ in ${other.differsFrom(flow)}, so it is not one case. Give each a folder of its own`,
       );
     const { values, ending } = await readRun(folder, flow);
-    const adjoints = await readAdjoints(folder, configs, flow, settings);
+    const adjoints = await readAdjoints(folder, configs, {
+      config: flow,
+      values,
+      count: deformer.words("DV_VALUE").length,
+      relaxation: deformer.number("OPT_RELAX_FACTOR", 1),
+    });
     return { ...adjoints, values, notes: [...NOTES[ending], ...adjoints.notes] };
   };
   return { settings, results };

@@ -6,6 +6,8 @@ import { lines, readTree, su2Config, su2Flow, su2History, towards } from "./camp
 
 const near = (values, digits = 8) => values.map((value) => expect.closeTo(value, digits));
 const stalled = (k) => -Math.min(k / 15, 4);
+/** Drag gains CL, and lift loses CD, for each radian by which the wind turns. */
+const TURNING = { CD: (0.5 * Math.PI) / 180, CL: (-0.02 * Math.PI) / 180 };
 const SHAPE = { DV_KIND: "HICKS_HENNE, HICKS_HENNE", DV_VALUE: "0.001, -2e-3" };
 
 const adjointHistory = (aoa, mach, rows = 121) =>
@@ -45,7 +47,7 @@ test("a row for each case has the settings that vary, the last coefficients and 
     near([0.7, 1, 0.001, -0.002, 0.02, 0.5]),
   );
   expect(slopes.map((name) => column(name)[0])).toEqual(
-    near([0.2, 0.01, 0.5, -1.5, 0.9, 0.15, 3, 4]),
+    near([0.2, 0.01 + TURNING.CD, 0.5, -1.5, 0.9, 0.15 + TURNING.CL, 3, 4]),
   );
   expect([column("dCD/dAOA")[1], warnings]).toEqual([Number.NaN, []]);
 });
@@ -221,13 +223,62 @@ describe("derivatives that cannot be trusted are left out, and the rest of the c
 test("an objective's weight is divided out", async () => {
   const weighted = { "drag.cfg": adjointConfig("DRAG", { OBJECTIVE_WEIGHT: 10 }) };
   const { column } = await readTree({ a: withAdjoints(weighted) });
-  expect([...column("dCD/dAOA"), ...column("dCD/dDV_VALUE_1")]).toEqual(near([0.001, 0.05]));
+  expect([...column("dCD/dAOA"), ...column("dCD/dDV_VALUE_1")]).toEqual(
+    near([0.001 + TURNING.CD, 0.05]),
+  );
 });
 
 test("at a fixed lift, the incidence that the run started from is no column", async () => {
   const run = (AOA, TARGET_CL) => su2Flow({ FIXED_CL_MODE: "YES", AOA, TARGET_CL });
-  const { columns } = await readTree({ a: run(1, 0.4), b: run(2, 0.5) });
+  const { columns, warnings } = await readTree({ a: run(1, 0.4), b: run(2, 0.5) });
+  expect(warnings).toEqual([expect.stringMatching(/^a failed: .*TARGET_CL of 0\.4/)]);
   expect([columns.has("AOA"), columns.has("TARGET_CL")]).toEqual([false, true]);
+});
+
+test("a relaxed deformation scales the shape derivatives, and a continuous adjoint needs no turning of the axes", async () => {
+  const { column } = await readTree({
+    a: withAdjoints({
+      ...su2Flow({ ...SHAPE, OPT_RELAX_FACTOR: 2 }),
+      "drag.cfg": adjointConfig("DRAG", { MATH_PROBLEM: "CONTINUOUS_ADJOINT" }),
+    }),
+  });
+  expect([...column("dCD/dAOA"), ...column("dCL/dDV_VALUE_1")]).toEqual(near([0.01, 6]));
+});
+
+test("with sideslip, the axes' turning is that of a force which is fixed in the body", async () => {
+  const [force, beta] = [[0.01, 0.07, 0.5], 20];
+  const windAxes = (alpha) => {
+    const [a, b] = [alpha, beta].map((degrees) => (degrees * Math.PI) / 180);
+    const along = force[0] * Math.cos(a) + force[2] * Math.sin(a);
+    const CD = along * Math.cos(b) + force[1] * Math.sin(b);
+    return {
+      CD,
+      CL: force[2] * Math.cos(a) - force[0] * Math.sin(a),
+      CSF: force[1] * Math.cos(b) - along * Math.sin(b),
+    };
+  };
+  const a = {
+    "flow.cfg": su2Config({ SIDESLIP_ANGLE: beta }),
+    "history.csv": `Inner_Iter,rms[Rho],CD,CL,CSF\n9,-9,${Object.values(windAxes(1))}\n`,
+  };
+  for (const objective of ["DRAG", "LIFT", "SIDEFORCE", "EFFICIENCY"]) {
+    a[`${objective}.cfg`] = adjointConfig(objective, { SIDESLIP_ANGLE: beta });
+    a[`adjoint_${objective}.csv`] = adjointHistory(0, 0);
+  }
+  const { column } = await readTree({ a });
+  const [up, down] = [1.001, 0.999].map(windAxes).map((own) => ({ ...own, CEff: own.CL / own.CD }));
+  for (const name of Object.keys(up))
+    expect(column(`d${name}/dAOA`)[0], name).toBeCloseTo((up[name] - down[name]) / 0.002, 5);
+});
+
+test.each([
+  [{ INIT_OPTION: "REYNOLDS" }, false],
+  [{ INIT_OPTION: "TD_CONDITIONS" }, true],
+])("a viscous flow with %j has a derivative along the Mach number: %s", async (options, has) => {
+  const a = withAdjoints(su2Flow({ ...SHAPE, SOLVER: "RANS", ...options }));
+  const { columns, warnings } = await readTree({ a });
+  expect([columns.has("dCD/dMACH_NUMBER"), columns.has("dCD/dAOA")]).toEqual([has, true]);
+  expect(warnings).toEqual(has ? [] : [expect.stringMatching(/Sens_Mach is left out/)]);
 });
 
 const SAMPLES = fileURLToPath(new URL("../../../../shared/data/su2-cases", import.meta.url));
@@ -244,6 +295,11 @@ test("cases as SU2 8.5 wrote them give the numbers in their files", async ({ ski
     "dCD/dDV_VALUE_4",
   ];
   expect(names.map((name) => table[name][0])).toEqual([
-    0.7512, -0.00073, 0.00596639648, 0.005593721178, 0.4311623738, 1.17233,
+    0.7512,
+    -0.00073,
+    0.00596639648,
+    expect.closeTo(0.005593721178 + (0.3927426452 * Math.PI) / 180, 12),
+    0.4311623738,
+    1.17233,
   ]);
 });
