@@ -24,8 +24,11 @@ export interface Case {
   readonly settings: ReadonlyMap<string, Setting>;
   /** The settings that the user asked for by name. They are listed even if they never vary. */
   readonly named?: readonly string[];
-  /** @throws AerokrigError whose message is why the run failed. */
-  results(): Promise<Results>;
+  /**
+   * @param tolerance - How much a steady result may still move, as a share of its size.
+   * @throws AerokrigError whose message is why the run failed.
+   */
+  results(tolerance?: number): Promise<Results>;
 }
 
 /** Opens a folder as a case, or gives undefined if it is not one of this reader's. */

@@ -43,8 +43,9 @@ export async function describedReader(
     const results = async (): Promise<Results> => {
       if (lack) throw lack;
       await checkFinished(folder, recipe.finished);
-      const parts = base ? [await base.results()] : [];
-      for (const source of recipe.results) parts.push(await readResults(folder, source));
+      const parts = base ? [await base.results(recipe.tolerance)] : [];
+      for (const source of recipe.results)
+        parts.push(await readResults(folder, source, recipe.tolerance));
       return {
         values: new Map(parts.flatMap(({ values }) => [...values])),
         slopes: parts.flatMap(({ slopes = [] }) => slopes),
@@ -114,11 +115,16 @@ function chosen<T>(all: ReadonlyMap<string, T>, source: Source): Map<string, T> 
   return new Map(renaming([...all.keys()], source).map(([to, from]) => [to, all.get(from) as T]));
 }
 
-async function readResults(folder: CaseFolder, source: ResultSource): Promise<Results> {
+async function readResults(
+  folder: CaseFolder,
+  source: ResultSource,
+  tolerance?: number,
+): Promise<Results> {
   const file = locate(folder, source.file, UNFINISHED);
   const results = source.pattern
     ? { values: chosen(await numbersInLog(folder, file, source.pattern, UNFINISHED), source) }
-    : ((await readObject(folder, file, source)) ?? (await readLastRow(folder, file, source)));
+    : ((await readObject(folder, file, source)) ??
+      (await readLastRow(folder, file, source, tolerance)));
   if (![...results.values.values()].some(Number.isFinite))
     throw failure(
       `it diverged: ${file} ends with no number for ${listNames([...results.values.keys()])}`,
@@ -153,6 +159,7 @@ async function readLastRow(
   folder: CaseFolder,
   file: string,
   source: ResultSource,
+  tolerance?: number,
 ): Promise<Results> {
   const read = (tailBytes: number): Promise<History | undefined> =>
     readHistory(folder, file, tailBytes, { endsLines: false });
@@ -165,9 +172,8 @@ async function readLastRow(
     source,
   );
   const outputs = pairs.map(([, from]) => from);
-  const { tolerance } = source;
-  const watch = { outputs, judged: outputs, tolerance: tolerance || undefined };
-  const isJudged = tolerance === undefined ? counter !== undefined : tolerance !== false;
+  const watch = { outputs, judged: outputs, tolerance };
+  const isJudged = source.history ?? counter !== undefined;
   const { values, isCycle } = isJudged
     ? await settledValues(history, watch, read)
     : { values: finalValues(history, watch), isCycle: false };

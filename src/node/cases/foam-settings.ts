@@ -41,13 +41,16 @@ export async function readFoamSettings(folder: CaseFolder): Promise<Map<string, 
   for (const entry of found) {
     const isShared = (places.get(entry.name)?.size ?? 0) > 1;
     const name = isShared ? `${placeOf(entry)}_${entry.name}` : entry.name;
-    const numbers = numbersOf(entry);
-    if (numbers?.length !== 3) settings.set(name, numbers?.[0] ?? entry.words[0]);
-    else
-      for (const [k, axis] of ["x", "y", "z"].entries())
-        settings.set(`${name}_${axis}`, numbers[k]);
+    for (const [own, value] of asSettings(name, entry)) settings.set(own, value);
   }
   return settings;
+}
+
+/** A number or a word, or a vector's three parts. */
+export function asSettings(name: string, entry: FoamEntry): [string, Setting][] {
+  const numbers = numbersOf(entry);
+  if (numbers?.length !== 3) return [[name, numbers?.[0] ?? entry.words[0]]];
+  return numbers.map((value, k) => [`${name}_${"xyz"[k]}`, value]);
 }
 
 /** `U` for a field's first value, `U_inlet` for its value on a patch, and otherwise the keyword. */

@@ -1,20 +1,32 @@
 import { basename } from "node:path";
-import { type Case, failure, type Results, type Setting } from "./case.js";
+import { type Case, failure, type Results, reasonOf, type Setting } from "./case.js";
 import type { CaseFolder } from "./case-folder.js";
-import { readFoamSettings } from "./foam-settings.js";
+import { readDictionary } from "./foam-dictionary.js";
+import { type Log, readLog } from "./foam-log.js";
+import { asSettings, readFoamSettings } from "./foam-settings.js";
 import { type History, lastOf, readHistory, TAIL } from "./history.js";
 import { joinRestarts } from "./restarts.js";
-import { checkFinite, finalValues, IN_CYCLE, settledValues, type Watch } from "./settling.js";
+import {
+  checkFinite,
+  finalValues,
+  IN_CYCLE,
+  type Settled,
+  settledValues,
+  type Watch,
+} from "./settling.js";
 
 /** A run from a time that already has a file writes another, with that time in its name. */
 const FORCE_FILE = /^(coefficient|forceCoeffs|forces|force|moment)(?:_[\d.e+-]+)?\.dat$/;
-const LOG_BYTES = 1 << 14;
+const COEFFICIENTS = /^(?:coefficient|forceCoeffs)$/;
 
 /** A folder with OpenFOAM's controlDict, or its postProcessing folder. */
 export async function openFoamCase(folder: CaseFolder): Promise<Case | undefined> {
   if (!folder.has("system/controlDict") && !folder.has("postProcessing")) return undefined;
+  const series = findSeries(folder);
   const settings = await readFoamSettings(folder);
-  return { settings, results: () => readForces(folder, settings) };
+  for (const [name, value] of await readReferences(folder, series))
+    if (!settings.has(name)) settings.set(name, value);
+  return { settings, results: (tolerance) => readForces(folder, series, settings, tolerance) };
 }
 
 /** The files of one function object that have one name, from each start of the run in turn. */
@@ -39,73 +51,87 @@ function findSeries(folder: CaseFolder): Series[] {
   });
 }
 
+/** A coefficient file starts with the directions and reference values that it used, with any macro worked out. */
+async function readReferences(
+  folder: CaseFolder,
+  all: readonly Series[],
+): Promise<[string, Setting][]> {
+  const [own, rival] = all.filter(({ kind }) => COEFFICIENTS.test(kind));
+  if (!own || rival) return [];
+  const head = await folder.text(own.files[own.files.length - 1], 4096);
+  const lines = [...head.matchAll(/^# *(\w+)\s*:(.+)/gm)].map(
+    ([, name, value]) => `${name} ${value};`,
+  );
+  return readDictionary(lines.join("\n")).entries.flatMap((entry) =>
+    asSettings(entry.path[0], entry),
+  );
+}
+
 async function readForces(
   folder: CaseFolder,
+  all: readonly Series[],
   settings: ReadonlyMap<string, Setting>,
+  tolerance?: number,
 ): Promise<Results> {
   const log = await readLog(folder, String(settings.get("application") ?? ""));
-  if (log?.ending === "crashed") throw failure(`it crashed: see the end of ${log.file}`);
-  const all = findSeries(folder);
   if (all.length === 0)
-    throw failure("it has not started, or has no forces or forceCoeffs in postProcessing");
+    throw log?.ending === "crashed"
+      ? crashed(log)
+      : failure("it has not started, or has no forces or forceCoeffs in postProcessing");
 
-  const values = new Map<string, number>();
-  let hasCycle = false;
-  for (const { object, kind, files } of all) {
-    const read = (tailBytes: number): Promise<History | undefined> =>
-      joinRestarts(files, "Time", tailBytes, (file) => readHistory(folder, file, tailBytes));
-    const history = await read(TAIL.short);
-    if (!history) throw failure(`it crashed at once, or has just started: ${files[0]} has no row`);
-    const outputs = Object.keys(history.columns).filter((name) => name !== "Time");
-    const watch: Watch = { outputs, judged: outputs, time: "Time", shareUnit: true };
-    checkFinite(history, watch);
-    // A log from before the last restart says nothing of how the run ended.
-    const ending = log && log.time >= lastOf(history, "Time") * (1 - 1e-5) ? log.ending : undefined;
-    if (ending !== "converged" && ending !== "ended")
-      checkFinished(folder, settings, history, ending);
-    const settled =
-      ending === "converged"
-        ? { values: finalValues(history, watch), isCycle: false }
-        : await settledValues(history, watch, read);
-    hasCycle ||= settled.isCycle;
-
+  const [values, notes] = [new Map<string, number>(), new Set<string>()];
+  for (const series of all) {
+    const { object, kind } = series;
+    const settled = await readSeries(folder, series, { settings, log, tolerance }).catch(
+      (error) => {
+        // A moment may be near zero in every part, so that nothing says how small a change is small.
+        if (kind !== "moment" || values.size === 0) throw error;
+        notes.add(`it has no moments, since ${reasonOf(error)}`);
+      },
+    );
+    if (settled?.isCycle) notes.add(IN_CYCLE);
     const hasRival = all.some((other) => other.kind === kind && other.object !== object);
     // Both force.dat and moment.dat have a total_x.
     const prefix = `${hasRival ? `${object}_` : ""}${/^(?:force|moment)$/.test(kind) ? `${kind}_` : ""}`;
-    for (const [name, value] of settled.values) values.set(prefix + name, value);
+    for (const [name, value] of settled?.values ?? []) values.set(prefix + name, value);
   }
-  return { values, notes: hasCycle ? [IN_CYCLE] : [] };
+  return { values, notes: [...notes] };
 }
 
-interface Log {
-  readonly file: string;
-  /** The last time that it reached. */
-  readonly time: number;
-  readonly ending: "converged" | "ended" | "crashed" | "open";
+/** What is known of a run from outside its histories. */
+interface Run {
+  readonly settings: ReadonlyMap<string, Setting>;
+  readonly log?: Log;
+  readonly tolerance?: number;
 }
 
-/** The solver's log that goes furthest, if there is one. */
-async function readLog(folder: CaseFolder, application: string): Promise<Log | undefined> {
-  const isSolvers = (file: string): boolean =>
-    /^log(?:\.?\d*|\.(?:txt|out|run|solver))$|^log\.\w*(?:Foam|foamRun)\b|Foam\.log$/.test(file) ||
-    (application !== "" && file.includes(application));
-  let furthest: Log | undefined;
-  for (const file of folder.files().filter(isSolvers)) {
-    const text = (await folder.bytes(file, LOG_BYTES, "end")).bytes.toString("latin1");
-    const time = Number([...text.matchAll(/^Time = ([\d.e+-]+)/gm)].at(-1)?.[1] ?? -Infinity);
-    const [ending] = ENDINGS.find(([, sign]) => sign.test(text)) ?? ["open"];
-    // Tools such as potentialFoam have logs with no time in them.
-    if (time === -Infinity && ending !== "crashed") continue;
-    if (!furthest || time >= furthest.time) furthest = { file, time, ending };
-  }
-  return furthest;
+/** The front and rear shares of a coefficient, and the parts of a total. */
+const PART = /\([fr]\)$|^(?:pressure|viscous|porous)_/;
+
+async function readSeries(
+  folder: CaseFolder,
+  { files }: Series,
+  { settings, log, tolerance }: Run,
+): Promise<Settled> {
+  const read = (tailBytes: number): Promise<History | undefined> =>
+    joinRestarts(files, "Time", tailBytes, (file) => readHistory(folder, file, tailBytes));
+  const history = await read(TAIL.short);
+  // A log from before the last restart says nothing of how the run ended.
+  const isStale = log && history && log.time > 0 && log.time < lastOf(history, "Time") * (1 - 1e-5);
+  const ending = isStale ? undefined : log?.ending;
+  if (log && ending === "crashed") throw crashed(log);
+  if (!history) throw failure(`it crashed at once, or has just started: ${files[0]} has no row`);
+
+  const outputs = Object.keys(history.columns).filter((name) => name !== "Time");
+  const judged = outputs.filter((name) => !PART.test(name));
+  const watch: Watch = { outputs, judged, time: "Time", shareUnit: true, tolerance };
+  checkFinite(history, watch);
+  if (ending === "converged") return { values: finalValues(history, watch), isCycle: false };
+  if (ending !== "ended") checkFinished(folder, settings, history, ending);
+  return settledValues(history, watch, read);
 }
 
-const ENDINGS = [
-  ["crashed", /FOAM FATAL|sig(?:Fpe|Segv)::sigHandler/],
-  ["converged", /solution converged in/],
-  ["ended", /^End\s*$/m],
-] as const;
+const crashed = ({ file }: Log): Error => failure(`it crashed: see the end of ${file}`);
 
 /** @throws AerokrigError if the history stops short of `endTime`, and nothing shows that the solver chose to stop. */
 function checkFinished(

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { AerokrigError } from "../../errors.js";
-import { expecting, invalidOption, readOptions } from "../../options.js";
+import { expecting, FLAG, invalidOption, readOptions } from "../../options.js";
 import { checkPattern } from "./pattern.js";
 
 // What cases.json may say: where each case's parameters and results are. See docs/cases.md.
@@ -32,12 +32,9 @@ const RESULTS = z.strictObject(
     file: FILE,
     pattern: PATTERN.optional(),
     columns: COLUMNS.optional(),
-    tolerance: expecting(
-      "a number above 0, or false",
-      z.union([z.number().positive(), z.literal(false)]),
-    ).optional(),
+    history: FLAG.optional(),
   },
-  { error: 'an object with "file", and perhaps "columns", "pattern" or "tolerance"' },
+  { error: 'an object with "file", and perhaps "columns", "pattern" or "history"' },
 );
 
 /** One source may stand without a list around it. */
@@ -49,6 +46,7 @@ const RECIPE = z.strictObject({
   folders: text('a pattern for the names of the cases, such as "run_*"').optional(),
   parameters: oneOrMore(PARAMETERS),
   results: oneOrMore(RESULTS),
+  tolerance: expecting("a number above 0", z.number().positive()).optional(),
   finished: z
     .strictObject(
       { file: FILE, pattern: text("a text").optional() },
@@ -64,7 +62,9 @@ export type ResultSource = Recipe["results"][number];
 /** Whether some JSON has a recipe's keys alone. A table may be called cases.json too. */
 export function hasRecipeKeys(content: unknown): boolean {
   const keys = typeof content === "object" && content !== null ? Object.keys(content) : ["none"];
-  const namesSource = /"(?:file|name|table|solver|folders)":"/.test(JSON.stringify(content));
+  const namesSource = /"(?:file|name|table|solver|folders)":"|"tolerance":\d/.test(
+    JSON.stringify(content),
+  );
   return keys.every((key) => key in RECIPE.shape) && (namesSource || keys.length === 0);
 }
 

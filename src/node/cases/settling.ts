@@ -18,6 +18,11 @@ export interface Watch {
   readonly tolerance?: number;
 }
 
+export interface Settled {
+  readonly values: Map<string, number>;
+  readonly isCycle: boolean;
+}
+
 /** A steady column moves by less than this share of its size in the last quarter of the run. */
 const TOLERANCE = 1e-3;
 /** A column near zero, such as a symmetric body's lift, counts as this share of the largest one. */
@@ -53,7 +58,7 @@ export async function settledValues(
   glimpse: History,
   watch: Watch,
   readMore: (tailBytes: number) => Promise<History | undefined>,
-): Promise<{ values: Map<string, number>; isCycle: boolean }> {
+): Promise<Settled> {
   checkFinite(glimpse, watch);
   // A drift at the glimpse's rate must stay within the tolerance for a whole quarter of the run.
   const isPlain =

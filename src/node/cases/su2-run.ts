@@ -53,6 +53,8 @@ const JUDGED = /^(?:C(?:D|L|SF|M[xyz])|Sens_(?:AoA|Mach))$/;
 const DEFAULT = { iterations: 1000, residual: -14, cauchyRows: 100, cauchyChange: 1e-10 };
 
 const LIFT_TOLERANCE = 1e-3;
+/** Decades by which the residual of a run that is steady, but met no criterion, must have fallen. */
+const LEAST_FALL = 2;
 
 export interface Su2Run {
   readonly file: string;
@@ -62,7 +64,11 @@ export interface Su2Run {
 }
 
 /** @throws AerokrigError if it has not started, has not finished or did not converge. */
-export async function readRun(folder: CaseFolder, config: Su2Config): Promise<Su2Run> {
+export async function readRun(
+  folder: CaseFolder,
+  config: Su2Config,
+  tolerance?: number,
+): Promise<Su2Run> {
   const files = historyFiles(folder, config);
   if (files.length === 0)
     throw failure(`it has not started, or crashed at once: ${config.file} has written no history`);
@@ -78,13 +84,14 @@ export async function readRun(folder: CaseFolder, config: Su2Config): Promise<Su
   if (!history) throw failure(`it crashed at once, or has just started: ${files[0]} has no row`);
 
   const { file } = history;
-  const watch = watchOf(history, config);
+  const watch = { ...watchOf(history, config), tolerance };
   checkFinite(history, watch);
   const shortfall = isUnsteady ? "" : await unmetCriterion(folder, config, history);
   if (shortfall === undefined)
     return { file, values: finalValues(history, watch), ending: "converged" };
   checkFinished(config, history, shortfall);
   const { values, isCycle } = await settledValues(history, watch, read);
+  if (!isCycle && !isUnsteady) await checkResidualFell(folder, config, history);
   return { file, values, ending: isCycle ? "cycle" : isUnsteady ? "converged" : "steady" };
 }
 
@@ -119,7 +126,6 @@ async function unmetCriterion(
     throw failure(
       `it has not reached its TARGET_CL of ${target}: ${history.file} ends at ${rounded(lift)}`,
     );
-  const names = Object.keys(history.columns);
   const fields = config.words("CONV_FIELD");
   // An adjoint passes over the flow's fields. By default, the first residual is watched.
   const own = fields.filter((field) => /ADJ_|SENS_/.test(field) === config.isAdjoint);
@@ -133,7 +139,7 @@ async function unmetCriterion(
       continue;
     }
     const heading = `${norm.toLowerCase()}[${adjoint ? "A_" : ""}${VARIABLES.get(variable)}]`;
-    const name = field ? heading : (names.find((one) => one.startsWith("rms[")) ?? "");
+    const name = field ? heading : firstResidual(history);
     const start = relative ? await firstValue(folder, history, name) : 0;
     const [reached, wanted] = [
       lastOf(history, name) - start,
@@ -144,6 +150,24 @@ async function unmetCriterion(
   }
   return undefined;
 }
+
+/** @throws AerokrigError if a run is steady only because it is stuck, as when its steps have shrunk to nothing. */
+async function checkResidualFell(
+  folder: CaseFolder,
+  config: Su2Config,
+  history: History,
+): Promise<void> {
+  const name = firstResidual(history);
+  const [first, last] = [await firstValue(folder, history, name), lastOf(history, name)];
+  // A restart begins with much of the fall behind it.
+  if (last > first - (config.isOn("RESTART_SOL") ? -1 : LEAST_FALL))
+    throw failure(
+      `it did not converge: ${name} went from ${rounded(first)} to ${rounded(last)} in ${history.file}`,
+    );
+}
+
+const firstResidual = ({ columns }: History): string =>
+  Object.keys(columns).find((name) => name.startsWith("rms[")) ?? "";
 
 /** A column's number in the first row, from which a relative residual is counted. */
 async function firstValue(folder: CaseFolder, { file }: History, name: string): Promise<number> {

@@ -20,14 +20,14 @@ export async function openSu2Case(folder: CaseFolder): Promise<Case | undefined>
   // The solver then moves the incidence, and the configuration has only where it started.
   if (flow.isOn("FIXED_CL_MODE")) settings.delete("AOA");
 
-  const results = async (): Promise<Results> => {
+  const results = async (tolerance?: number): Promise<Results> => {
     if (flow.isAdjoint) throw failure(`it has no flow of its own, only the adjoint ${flow.file}`);
     const other = ran.find((config) => config.differsFrom(flow));
     if (other)
       throw failure(
         `${flow.file} and ${other.file} differ in ${other.differsFrom(flow)}, so it is not one case. Give each a folder of its own`,
       );
-    const { values, ending } = await readRun(folder, flow);
+    const { values, ending } = await readRun(folder, flow, tolerance);
     const adjoints = await readAdjoints(folder, configs, {
       config: flow,
       values,

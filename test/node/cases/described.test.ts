@@ -92,7 +92,7 @@ test.each([
   });
 });
 
-test("a history must have settled, unless its tolerance says otherwise", async () => {
+test("a history must have settled, unless the recipe says otherwise", async () => {
   const history = (value) => ({
     "out.csv": `iter,residual,C_L\n${lines(200, (k) => [k, 1 / (k + 1), value(k)])}`,
   });
@@ -106,8 +106,9 @@ test("a history must have settled, unless its tolerance says otherwise", async (
   expect(Object.keys(table)).toEqual(["case", "CL", "CL_sd"]);
   expect(column("CL")).toEqual([expect.closeTo(2, 6), Number.NaN, 3]);
   expect(column("CL_sd")[0]).toBeCloseTo(Math.SQRT1_2, 2);
-  for (const tolerance of [0.01, false])
-    expect((await read({ tolerance })).column("C_L")[1]).toBeCloseTo(1.0199, 10);
+  const lenient = await described({ tolerance: 0.01 }, cases);
+  for (const one of [lenient, await read({ history: false })])
+    expect(one.column("C_L")[1]).toBeCloseTo(1.0199, 10);
 });
 
 test("a run without its sign of having finished has failed", async () => {

@@ -102,3 +102,25 @@ test("forces and moments, and two function objects, keep their names apart", asy
     0.1, 0.5, 100, 7,
   ]);
 });
+
+test("a direction that the case works out is read from the coefficients' heading", async () => {
+  const turned = (x) => ({
+    "postProcessing/coeffs/0/coefficient.dat": coefficients(0, 500).replace(
+      "(1 0 0)",
+      `(${x} 0 0.1)`,
+    ),
+  });
+  const { column } = await readTree({ a: turned(0.9), b: turned(0.8) });
+  expect(column("dragDir_x")).toEqual([0.9, 0.8]);
+});
+
+test("a tolerance admits a slow drift, and moments that drift alone cost only the moments", async () => {
+  const moments = `# Time\ttotal_x\n${lines(500, (k) => `${k + 1}\t${1 / (k + 1)}`)}`;
+  const a = foamCase({
+    "postProcessing/coeffs/0/coefficient.dat": coefficients(0, 500, (k) => 1 + k / 5e4),
+    "postProcessing/loads/0/moment.dat": moments,
+  });
+  await expect(readTree({ a })).rejects.toThrow(/did not converge: Cl/);
+  const { column, warnings } = await readTree({ a, "cases.json": '{ "tolerance": 0.01 }' });
+  expect([column("Cl"), warnings]).toEqual([[1.00998], [expect.stringMatching(/no moments/)]]);
+});

@@ -86,6 +86,7 @@ describe("a failed run keeps its settings, has no results, and is named with the
     ["NaN", su2Flow({ AOA: 3 }, { CD: (k) => (k < 50 ? 1 : "nan") }), /diverged.*CD = NaN/],
     ["drifting", atLimit({ CL: (k) => 0.5 + k / 1e4 }), /did not converge: CL still moves/],
     ["drifting in a cycle", atLimit({ CL: (k) => k / 1e3 + 0.01 * wave(k) }), /did not converge/],
+    ["stuck", atLimit({ residual: () => -1 }), /did not converge: rms\[Rho\] went from -1 to -1/],
     ["growing", atLimit({ CL: (k) => 0.5 + 1e-3 * 1.01 ** k * wave(k) }), /did not converge/],
     ["dying away", atLimit({ CL: (k) => 0.5 + 0.99 ** k * wave(k) }), /did not converge/],
     ["one slow swing", atLimit({ CL: (k) => 0.5 + 0.1 * wave(k / 10) }), /did not converge/],
