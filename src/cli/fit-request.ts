@@ -2,8 +2,8 @@ import { dirname, isAbsolute, join } from "node:path";
 import { AerokrigError } from "../errors.js";
 import { type FitOptions, readFitOptions } from "../fit/options.js";
 import type { Source } from "../node/folder.js";
-import { readJson } from "../node/model-file.js";
 import { readSource } from "../node/read-table.js";
+import { readSettingsFile } from "../node/settings-file.js";
 import { invalidOption } from "../options.js";
 import { quoted } from "../table/messages.js";
 import { nearMiss } from "../table/names.js";
@@ -69,7 +69,7 @@ function isPath(inducing: unknown): inducing is string {
 /** The file's options that no flag overrides. They are checked here so that a fault names it. */
 async function readOptionsFile(path: string, overrides: Given): Promise<Given> {
   const refuse = (cause: string): AerokrigError => invalidOption(`${path}: ${cause}`);
-  const content = await readJson(path, (cause) => refuse(`this is not JSON: ${cause}.`));
+  const content = await readSettingsFile(path);
   if (typeof content !== "object" || content === null || Array.isArray(content))
     throw refuse('the options must be one object, such as { "kernel": "matern52" }.');
 

@@ -3,6 +3,7 @@ import { type FitOptions, readFitOptions } from "../fit/options.js";
 import type { TableStream } from "../fit/stream/source.js";
 import { obstacleToStreaming } from "../fit/stream/train.js";
 import { listTables } from "../node/folder.js";
+import { splitSelector } from "../node/read-table.js";
 import { openStream, type StreamOptions } from "../node/stream/open-stream.js";
 import { chunksOf } from "../node/stream/shard.js";
 import { invalidOption } from "../options.js";
@@ -29,14 +30,15 @@ export async function streamIfWanted(
   if (!(stream ?? (executor === "slurm" || (await isLarge(paths, options))))) return undefined;
   const opened = await openStream(paths[0], { executor, sbatch, onWarning: warn });
   const [path] = opened.paths;
+  const { selector } = await splitSelector(paths[0]);
   if (path !== undefined && !(options.inputs && options.outputs))
-    for await (const chunk of chunksOf({ path }, { report: () => {} }))
+    for await (const chunk of chunksOf({ path, selector }, { report: () => {} }))
       requireColumns(options, path, chunk);
   return opened;
 }
 
 async function isLarge(paths: readonly string[], options: FitOptions): Promise<boolean> {
-  const bytes = await sizeOf(paths[0]);
+  const bytes = await sizeOf((await splitSelector(paths[0])).file);
   if (bytes < STREAM_FROM.sparse) return false;
   if (!(options.inputs && options.outputs)) return true;
   const settings = readFitOptions(options);

@@ -1,8 +1,10 @@
+import type { Stats } from "node:fs";
 import { stat } from "node:fs/promises";
 import { decodeTable } from "../table/decode.js";
+import { stackTables } from "../table/stack.js";
 import type { Table } from "../table/table.js";
 import { pathLabel, readBytes } from "./files.js";
-import { readFolder, type Source } from "./folder.js";
+import { listTables, readFolder, type Source } from "./folder.js";
 
 export interface ReadOptions {
   /** Told what was left out of a folder. Without it, that becomes a warning of the process. */
@@ -11,7 +13,7 @@ export interface ReadOptions {
 
 /**
  * Reads a table from a file, whatever its extension, or from all the files of a folder: see
- * docs/tables.md. `runs.xlsx#Fine` names a sheet of a workbook.
+ * docs/tables.md. `runs.xlsx#Fine` names a sheet of a workbook, and `log.txt#block=2` a part of a file.
  *
  * @throws AerokrigError `file-access`, `invalid-data` or `too-large`.
  * @example
@@ -34,21 +36,37 @@ export async function readSource(
   warn: (message: string) => void,
 ): Promise<Source> {
   const label = pathLabel(path);
+  const { file, selector } = await splitSelector(label);
   // Reading will explain a failure.
-  const stats = await stat(path).catch(() => undefined);
-  if (stats?.isDirectory()) return readFolder(label, warn);
-  const named = stats ? undefined : await splitSheet(label);
-  const file = named?.file ?? label;
-  const table = await decodeTable(await readBytes(named?.file ?? path), file, named?.sheet);
-  return { table, paths: [file] };
+  const stats = await stat(file).catch(() => undefined);
+  if (stats?.isDirectory())
+    return selector === undefined ? readFolder(file, warn) : readEach(file, selector, warn);
+  const bytes = await readBytes(selector === undefined ? path : file);
+  return { table: await decodeTable(bytes, file, selector), paths: [file] };
 }
 
-/** Both a file's name and a sheet's may hold a `#`, so each is tried in turn. */
-async function splitSheet(path: string): Promise<{ file: string; sheet: string } | undefined> {
+/** Parts a path from what follows its `#`. A name may hold a `#` too, so each is tried in turn. */
+export async function splitSelector(path: string): Promise<{ file: string; selector?: string }> {
+  const statOf = (file: string): Promise<Stats | undefined> => stat(file).catch(() => undefined);
+  if (!path.includes("#") || (await statOf(path))) return { file: path };
   for (const { index } of path.matchAll(/#/g)) {
-    const file = path.slice(0, index);
-    const stats = await stat(file).catch(() => undefined);
-    if (stats?.isFile()) return { file, sheet: path.slice(index + 1) };
+    const [file, selector] = [path.slice(0, index), path.slice(index + 1)];
+    const stats = await statOf(file);
+    // With folders "runs" and "runs#2", a missing "runs#2/a.csv" is no selector.
+    if (stats && !(stats.isDirectory() && /^[^=]*[\\/]/.test(selector))) return { file, selector };
   }
-  return undefined;
+  return { file: path };
+}
+
+/** Reads the same part of each of a folder's files. */
+async function readEach(
+  folder: string,
+  selector: string,
+  warn: (message: string) => void,
+): Promise<Source> {
+  const { paths, tell } = await listTables(folder);
+  tell([], warn);
+  const tables: Table[] = [];
+  for (const path of paths) tables.push(await decodeTable(await readBytes(path), path, selector));
+  return { table: stackTables(tables, folder), paths };
 }

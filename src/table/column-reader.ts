@@ -1,3 +1,4 @@
+import { adviseOnText, FAILED_RUN } from "./cell-advice.js";
 import { NONE } from "./labels.js";
 import { quoted } from "./messages.js";
 import { type Mark, type Numeral, otherMark, PLAIN_NUMBER, readNumeral } from "./numerals.js";
@@ -33,6 +34,8 @@ export class ColumnReader {
   private readonly values: Float64Array;
   private readonly texts: TextCollector;
   private fault?: Fault;
+  private firstText?: Cell;
+  private textCount = 0;
   private grouped = false;
   private readonly firstAmbiguous: Partial<Record<Mark, Cell>> = {};
   /** For each row, the character code of its ambiguous mark, or 0. */
@@ -61,9 +64,8 @@ export class ColumnReader {
       if (Number.isNaN(numeral.value) && NONE.test(text)) this.texts.add(row, text);
     } else if (text !== "") {
       this.texts.add(row, text);
-      if (this.fault) return;
-      const cause = `${quoted(text)} is not a number. Leave the cell empty if the run failed.`;
-      this.fault = { row, cause };
+      this.firstText ??= { row, text };
+      this.textCount++;
     }
   }
 
@@ -71,9 +73,18 @@ export class ColumnReader {
    * Settles the ambiguous cells and gives the column.
    *
    * @param fileMark - The decimal mark that the rest of the file points to, if it points to one.
+   * @param jsonNumbers - For a column of JSON, how many numbers it has besides these cells.
    */
-  finish(rowCount: number, fileMark: Mark | undefined): ReadColumn {
+  finish(rowCount: number, fileMark: Mark | undefined, jsonNumbers?: number): ReadColumn {
     const values = this.values.subarray(0, rowCount);
+    if (this.firstText) {
+      const { row, text } = this.firstText;
+      const numbers = values.reduce((sum, value) => sum + (Number.isNaN(value) ? 0 : 1), 0);
+      const mostlyText = this.textCount > numbers + (jsonNumbers ?? 0);
+      const failedRun = jsonNumbers === undefined ? FAILED_RUN.text : FAILED_RUN.value;
+      const advice = adviseOnText(text, mostlyText, failedRun);
+      this.report(row, `${quoted(text)} is not a number. ${advice}`);
+    }
     const decimalMark = this.mark ?? fileMark;
     for (const mark of [".", ","] as const) {
       const cell = this.firstAmbiguous[mark];

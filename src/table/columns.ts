@@ -1,6 +1,8 @@
 import { AerokrigError } from "../errors.js";
+import { sideOfGrid } from "./across.js";
+import { notANumber } from "./cell-advice.js";
 import { labelsOf } from "./labels.js";
-import { counted, invalidData, notANumber, quoted } from "./messages.js";
+import { counted, invalidData, quoted } from "./messages.js";
 import { explainMiss, fitsPattern, listNames, nearMiss } from "./names.js";
 import {
   describeLine,
@@ -78,7 +80,7 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
   const resolve = (name: string): string | undefined => index.resolve(name);
   const claim = (name: string): string => {
     const own = resolve(name);
-    if (own === undefined) throw missingColumn(label, name, names, index);
+    if (own === undefined) throw missingColumn(label, name, names, index, origin !== undefined);
     const earlier = askedAs.get(own) ?? name;
     if (earlier !== name) {
       throw new AerokrigError(
@@ -104,7 +106,7 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
     const values = new Float64Array(rowCount);
     for (let row = 0; row < rowCount; row++) {
       const cell = column[row] ?? Number.NaN;
-      if (typeof cell !== "number") throw notANumber(where(row, name), cell);
+      if (typeof cell !== "number") throw notANumber(where(row, name), cell, isMostlyText(column));
       values[row] = cell;
     }
     return values;
@@ -187,6 +189,12 @@ function cellsOfRows(rows: readonly unknown[], label: string): Cells {
   };
 }
 
+function isMostlyText(column: ArrayLike<unknown>): boolean {
+  const count = (type: string): number =>
+    Array.from(column).filter((cell) => typeof cell === type).length;
+  return count("string") > count("number");
+}
+
 function isRecord(value: unknown): value is Record<string, unknown> {
   return Object.prototype.toString.call(value) === "[object Object]";
 }
@@ -208,14 +216,20 @@ function missingColumn(
   name: string,
   names: readonly string[],
   index: NameIndex,
+  isFromFile: boolean,
 ): AerokrigError {
   const ambiguity = explainMiss(name, index);
   if (ambiguity) return new AerokrigError("missing-column", `${label}: ${ambiguity}`);
   const near = nearMiss(name, names);
   const suggestion = near === undefined ? "" : ` Did you mean ${quoted(near)}?`;
   const listing = names.length > 0 ? `The columns are ${listNames(names)}.` : "The table is empty.";
+  const side = isFromFile && near === undefined ? sideOfGrid(names) : undefined;
+  const twoWay = side
+    ? ` If it is a two-way table, end its path with ${quoted(`#grid=${side},Mach,CL`)}, with your ` +
+      "own names for what runs across its top and what its cells hold."
+    : "";
   return new AerokrigError(
     "missing-column",
-    `${label}: there is no column ${quoted(name)}.${suggestion} ${listing}`,
+    `${label}: there is no column ${quoted(name)}.${suggestion} ${listing}${twoWay}`,
   );
 }

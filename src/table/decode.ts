@@ -1,7 +1,8 @@
 import { parseJsonTable } from "./json/parse.js";
 import { decodeJsonText, isJson } from "./json/text.js";
-import { invalidData } from "./messages.js";
+import { invalidData, quoted } from "./messages.js";
 import { parseTable } from "./parse.js";
+import { readSelection, SELECTOR_FORMS, type Selection } from "./selection.js";
 import type { Table } from "./table.js";
 
 const ZIP = ["PK\x03\x04", "PK\x05\x06"];
@@ -40,27 +41,34 @@ export function isPlainText(bytes: Uint8Array): boolean {
  * Reads a table in any form that docs/tables.md lists, whatever its name. It runs in browsers too.
  *
  * @param fileName - What messages call the file.
- * @param sheet - Which sheet of a workbook to read. It is needed only if several hold data.
+ * @param selector - What follows the `#` after its name: a sheet, a block, a range and so on.
  * @throws AerokrigError `invalid-data` or `too-large`.
  */
 export async function decodeTable(
   bytes: Uint8Array,
   fileName: string,
-  sheet?: string,
+  selector?: string,
 ): Promise<Table> {
   const head = String.fromCharCode(...bytes.subarray(0, 16));
   if (ZIP.some((start) => head.startsWith(start))) {
     const { parseWorkbook } = await import("./workbook/parse.js");
-    return parseWorkbook(bytes, fileName, sheet);
+    return parseWorkbook(bytes, fileName, selector);
   }
   const foreign = FOREIGN.find(([start]) => head.startsWith(start));
   if (foreign)
     throw invalidData(fileName, `this is ${foreign[1]}, which is not read. ${foreign[2]}`);
-  if (sheet !== undefined)
-    throw invalidData(
-      fileName,
-      "this is not a workbook, so it has no sheets. Leave out the # and what follows it.",
-    );
-  if (isJson(bytes)) return parseJsonTable(decodeJsonText(bytes, fileName), fileName);
-  return parseTable(bytes, fileName);
+  if (!isJson(bytes)) return parseTable(bytes, fileName, textSelection(selector, fileName));
+  if (selector !== undefined)
+    throw invalidData(fileName, "JSON is read whole. Leave out the # and what follows it.");
+  return parseJsonTable(decodeJsonText(bytes, fileName), fileName);
+}
+
+/** Reads what follows the `#` after the name of a text file. */
+export function textSelection(selector: string | undefined, fileName: string): Selection {
+  const selection = readSelection(selector, fileName);
+  if (selection.sheet === undefined) return selection;
+  throw invalidData(
+    fileName,
+    `this is not a workbook, so it has no sheet ${quoted(selection.sheet)}. ${SELECTOR_FORMS}`,
+  );
 }

@@ -1,6 +1,9 @@
+import { countLooseNumbers, isDescribedValue, joinValue } from "./blocks/settings.js";
 import { unescapeName } from "./escape.js";
+import { namesOf, withUnitsIfRepeated } from "./header-names.js";
 import { isNumeral } from "./numerals.js";
 import type { Delimiter, TextRecord } from "./records.js";
+import { cellsUnder, countFilled, fits } from "./row-cells.js";
 import { areUnits } from "./units.js";
 
 /** The row of names, and what belongs to it. */
@@ -19,22 +22,6 @@ export function holdsNumber(record: TextRecord): boolean {
   return !record.comment && record.cells.some(isNumeral);
 }
 
-/** Whether a row has a cell for every name, and nothing that a name does not account for. */
-export function fits(names: readonly string[], cells: readonly string[]): boolean {
-  return cells.length > names.findLastIndex(Boolean) && strayCell(names, cells) < 0;
-}
-
-/**
- * The index of the first cell that has no name above it, or -1. An unnamed first column is an
- * index, and unnamed text is a remark. Any other number may mean that the row has shifted.
- */
-export function strayCell(names: readonly string[], cells: readonly string[]): number {
-  return cells.findIndex(
-    (cell, index) =>
-      !names[index] && cell !== "" && (index >= names.length || (index > 0 && isNumeral(cell))),
-  );
-}
-
 /**
  * Finds the header among a file's first records.
  *
@@ -47,26 +34,96 @@ export function findHeader(
   records: readonly TextRecord[],
   delimiter: Delimiter,
 ): Header | undefined {
+  const past = searchHeaders(records, delimiter, true);
+  // What looks like a setting may be a row whose label ends in a colon.
+  const { best, misfit } = past.best ? past : searchHeaders(records, delimiter, false);
+  return best ?? headerWithNumbers(records) ?? past.misfit ?? misfit;
+}
+
+/** The header on a line that the user chose, with the units under it. */
+export function headerAt(
+  records: readonly TextRecord[],
+  line: number,
+  delimiter: Delimiter,
+): Header | undefined {
+  const index = records.findIndex((record) => record.line === line);
+  const [record, next, third] = index < 0 ? [] : records.slice(index, index + 3);
+  if (!next) return undefined;
+  const hasUnits = holdsNumber(next) ? isUnitsRow(next, third, true) : areUnits(next.cells);
+  const row = records.slice(index + (hasUnits ? 2 : 1)).find(isFirstRow);
+  return row && headerOver(row, record, hasUnits ? next : undefined, delimiter);
+}
+
+/** Whether a record holds a number that is not the value of a setting. */
+export function isFirstRow(record: TextRecord): boolean {
+  return holdsNumber(record) && countLooseNumbers(record.cells) > 0 && !isDescribedValue(record);
+}
+
+function searchHeaders(
+  records: readonly TextRecord[],
+  delimiter: Delimiter,
+  skipsSettings: boolean,
+): { best?: Header; misfit?: Header } {
   let best: { header: Header; row: TextRecord } | undefined;
   let misfit: Header | undefined;
   let above: TextRecord[] = [];
+  // The lines of `above` from this index on are below every setting, and so the likelier.
+  let nearest = 0;
   for (const [index, record] of records.entries()) {
-    if (!holdsNumber(record) || isUnitsRow(record, records[index + 1], above.length > 0)) {
+    if (skipsSettings && isSetting(record, records[index - 1], delimiter)) {
+      nearest = above.length;
+      continue;
+    }
+    if (!holdsNumber(record) || isUnitsRow(record, records[index + 1], above.length > nearest)) {
       above.push(record);
       continue;
     }
-    const candidates = candidatesAbove(record, above.slice(-REACH), delimiter);
-    const header = candidates.find(({ names }) => fits(names, record.cells));
+    const candidates = (nearest > 0 ? [above.slice(nearest), above] : [above]).flatMap((lines) =>
+      candidatesAbove(record, lines, delimiter),
+    );
+    const header =
+      candidates.find(({ names }) => fits(names, record.cells)) ??
+      candidates.find(({ names }) => fitsOnceMended(names, record, delimiter));
     if (header && (!best || takesOver(header, record, best))) best = { header, row: record };
     misfit = candidates[0] ?? misfit;
-    above = [];
+    [above, nearest] = [[], 0];
     if (isPlainData(record)) break;
   }
-  return best?.header ?? headerWithNumbers(records) ?? misfit;
+  return { best: best?.header, misfit };
+}
+
+function isSetting(
+  record: TextRecord,
+  above: TextRecord | undefined,
+  delimiter: Delimiter,
+): boolean {
+  if (isDescribedValue(record)) return true;
+  return holdsNumber(record) && (!isFirstRow(record) || !!joinValue(above, record, delimiter));
+}
+
+/** Whether a row is all numbers under the names, once a remark is cut off or its numbers parted. */
+export function fitsOnceMended(
+  names: readonly string[],
+  row: TextRecord,
+  delimiter: Delimiter,
+): boolean {
+  const cells = cellsUnder(names, row, delimiter);
+  return fits(names, cells) && isPlainData({ ...row, cells });
+}
+
+function headerOver(
+  row: TextRecord,
+  record: TextRecord,
+  units: TextRecord | undefined,
+  delimiter: Delimiter,
+): Header {
+  const names = namesOf(record, row, delimiter);
+  if (!units) return { record, names };
+  return { record, names: withUnitsIfRepeated(names, namesOf(units, row, delimiter)), units };
 }
 
 /** The rows that might name the cells of `row`, likeliest first. */
-function candidatesAbove(
+export function candidatesAbove(
   row: TextRecord,
   above: readonly TextRecord[],
   delimiter: Delimiter,
@@ -76,16 +133,17 @@ function candidatesAbove(
   let units: TextRecord | undefined;
   // The most cells filled in any passed row. Such rows can only be failed runs, with fewer.
   let passed = 0;
-  for (let index = above.length - 1; index >= 0; index--) {
+  for (let index = above.length - 1; index >= Math.max(0, above.length - REACH); index--) {
     const record = above[index];
-    const names = namesOf(record, row, delimiter);
-    if (!units && areUnits(record.cells) && standsOverNumber(record, row)) {
+    if (!units && areUnits(record.cells, !record.comment) && standsOverNumber(record, row)) {
       units = record;
       continue;
     }
     if (record.comment && record.cells.some(isNumeral)) continue;
-    if (width(names) > passed) (record.comment ? commented : plain).push({ record, names, units });
-    if (!record.comment) passed = Math.max(passed, width(names));
+    const header = headerOver(row, record, units, delimiter);
+    const width = countFilled(header.names);
+    if (width > passed) (record.comment ? commented : plain).push(header);
+    if (!record.comment) passed = Math.max(passed, width);
   }
   // Names such as `V,F` look like units, and are the header if nothing above them fits.
   const lastResort = units ? [{ record: units, names: namesOf(units, row, delimiter) }] : [];
@@ -110,32 +168,10 @@ function standsOverNumber({ cells }: TextRecord, row: TextRecord): boolean {
   return cells.some((cell, index) => cell !== "" && isNumeral(row.cells[index]));
 }
 
-/** Units that include a `1` for "no dimension" stand over numbers, unlike labels in a row. */
+/** Units among numbers, such as `1` for "no dimension", stand over numbers, unlike a row's labels. */
 function isUnitsRow(record: TextRecord, next: TextRecord | undefined, underText: boolean): boolean {
-  if (!underText || !next || next.comment || !areUnits(record.cells)) return false;
+  if (!underText || !next || next.comment || !areUnits(record.cells, true)) return false;
   return record.cells.every((cell, index) => cell === "" || isNumeral(next.cells[index] ?? ""));
-}
-
-function namesOf(record: TextRecord, row: TextRecord, delimiter: Delimiter): string[] {
-  let cells = record.cells;
-  if (delimiter === " " && cells.length !== row.cells.length && !record.text.includes('"')) {
-    // A name may hold single spaces, if its unit is in brackets or the columns are further apart.
-    const text = record.text.trim();
-    const splits = [text.replace(/\s+/g, " ").split(/ (?![[(])/), text.split(/\s{2,}|\t/)];
-    cells = splits.find((split) => split.length === row.cells.length) ?? cells;
-  }
-  if (
-    delimiter === " " &&
-    record.comment &&
-    cells.slice(0, -1).every((cell) => cell.endsWith(","))
-  ) {
-    cells = cells.map((cell) => cell.replace(/,$/, ""));
-  }
-  // In "#<tab>alpha<tab>CL" the marker may have a cell to itself.
-  if (record.comment && cells[0] === "" && width(cells) === row.cells.length) {
-    cells = cells.slice(1);
-  }
-  return cells.map(unescapeName);
 }
 
 function takesOver(
@@ -145,7 +181,7 @@ function takesOver(
 ): boolean {
   const known = new Set(best.header.names);
   if (header.names.some((name) => name !== "" && known.has(name))) return false;
-  const growth = width(header.names) - width(best.header.names);
+  const growth = countFilled(header.names) - countFilled(best.header.names);
   return growth > 0 || (growth === 0 && isNumeral(row.cells[0]) && !isNumeral(best.row.cells[0]));
 }
 
@@ -158,10 +194,7 @@ function headerWithNumbers(records: readonly TextRecord[]): Header | undefined {
   return named ? { record, names: record.cells.map(unescapeName) } : undefined;
 }
 
-function isPlainData({ cells }: TextRecord): boolean {
-  return width(cells) > 1 && cells.every((cell) => cell === "" || isNumeral(cell));
-}
-
-function width(cells: readonly string[]): number {
-  return cells.reduce((count, cell) => count + (cell === "" ? 0 : 1), 0);
+/** Whether a record is two or more numbers, and nothing else. */
+export function isPlainData({ cells }: TextRecord): boolean {
+  return countFilled(cells) > 1 && cells.every((cell) => cell === "" || isNumeral(cell));
 }

@@ -4,10 +4,14 @@ const LONGEST_QUOTE = 60;
 
 /** Quotes a user's text for a message: on one line, shortened, with no terminal control codes. */
 export function quoted(text: string): string {
-  const short = text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text;
+  return quotedWhole(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text);
+}
+
+/** The same, for text that the user is to type, which must not be shortened. */
+export function quotedWhole(text: string): string {
   const escaped = (code: string): string =>
     `\\u${code.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(short).replace(/[\p{Cc}\p{Cf}]/gu, escaped);
+  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}]/gu, escaped);
 }
 
 /** "1 cell", "2 cells". */
@@ -24,19 +28,4 @@ export function place(file: string, line: number, column?: string | number): str
 /** The error for a fault in a table, found at `where`. */
 export function invalidData(where: string, cause: string): AerokrigError {
   return new AerokrigError("invalid-data", `${where}: ${cause}`);
-}
-
-/** The error for a cell of a table in memory that holds something other than a number. */
-export function notANumber(where: string, cell: unknown): AerokrigError {
-  const shown = typeof cell === "string" ? `the text ${quoted(cell)}` : `this ${typeof cell}`;
-  return invalidData(where, `${shown} is not a number. Give a number, or null if the run failed.`);
-}
-
-/** The error for files that were joined end to end, but whose columns do not line up. */
-export function namesDiffer(file: string, line: number, firstLine: number): AerokrigError {
-  return invalidData(
-    place(file, line),
-    `these names differ from those on line ${firstLine}. ` +
-      "Give each table a file of its own, in one folder.",
-  );
 }

@@ -24,9 +24,12 @@ const GROUPED =
   /^([+-]?[1-9]\d{0,2}([.,'’\u00a0\u2009\u202f])\d{3}(?:\2\d{3})*)(?:(?!\2)([.,])(\d+))?$/;
 const MISSING =
   /^(?:[+-]?nan(?:\(\w*\))?|#?n\/a|<na>|na|null|none|\*{2,}|[+-]?1\.#(?:ind|qnan)0*)$/i;
+/** A spreadsheet's error, in any language: `#DIV/0!`, `#NAME?`, `#WERT!`, `#NV`, `Err:502`. */
+export const SHEET_ERROR = /^(?:#[¡¿]?[\p{Lu}/0_]{3,20}[!?]|#N\/?[ADV]\b|#GETTING_DATA|Err:\d{3})/u;
 const INFINITE = /^[+-]?(?:inf|infinity|∞|1\.#inf0*)$/i;
 /** An exponent has no decimal point, so the sign in `1.0-2.5` starts a number, unlike `1.0-103`. */
-const BETWEEN_FULL_FIELDS = /(?<=[\d*])(?=[+-]\d*\.)|(?<=\d)(?=\*\*)|(?<=\*\*)(?=[-\d])/;
+const BETWEEN_FULL_FIELDS =
+  /(?<=[\d*]|nan|inf|infinity)(?=[+-](?:\d*\.|nan|inf))|(?<=\d)(?=\*\*|nan|inf)|(?<=\*\*|nan)(?=[-\d]|nan)/i;
 
 /** Reads a trimmed cell. Gives undefined for text, and for an empty cell. */
 export function readNumeral(cell: string): Numeral | undefined {
@@ -46,7 +49,7 @@ export function readNumeral(cell: string): Numeral | undefined {
     if (separator !== "." && separator !== ",") return { value, mark: mark as Mark | undefined };
     return { value, mark: otherMark(separator), grouped: true };
   }
-  if (MISSING.test(text)) return { value: Number.NaN };
+  if (MISSING.test(text) || SHEET_ERROR.exec(text)?.[0] === text) return { value: Number.NaN };
   if (INFINITE.test(text)) return { value: text.startsWith("-") ? -Infinity : Infinity };
   return undefined;
 }
@@ -56,7 +59,7 @@ export function isNumeral(cell: string): boolean {
   return PLAIN_NUMBER.test(cell) || readNumeral(cell) !== undefined;
 }
 
-/** Parts numbers that filled their Fortran fields and so ran together: `0.5-12.25****`. */
+/** Parts numbers that filled their Fortran fields and so ran together: `0.5-12.25****`, `0.69-NaN`. */
 export function partNumbers(word: string): string[] {
   if (isNumeral(word)) return [word];
   const parts = word.split(BETWEEN_FULL_FIELDS);

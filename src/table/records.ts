@@ -1,6 +1,7 @@
 import Papa from "papaparse";
 import { limits } from "./limits.js";
-import { isNumeral } from "./numerals.js";
+import { isNumeral, SHEET_ERROR } from "./numerals.js";
+import type { Span } from "./selection.js";
 import type { Line } from "./text.js";
 
 /** A space stands for any run of spaces and tabs. */
@@ -14,7 +15,7 @@ export interface TextRecord {
   readonly text: string;
   /** Unquoted and trimmed. At least one is not empty. */
   readonly cells: readonly string[];
-  /** Whether it stands behind `#` or `%`. */
+  /** Whether it stands behind `#`, `%` or `!`. */
   readonly comment: boolean;
   /** The index of the cell whose quote does not close properly, if there is one. */
   readonly brokenCell?: number;
@@ -25,8 +26,8 @@ interface Split {
   readonly quoting?: "open" | "broken";
 }
 
-/** A spreadsheet's `#N/A` or `#DIV/0!` is a cell, and so is a name that is only `#` or `%`. */
-const COMMENT = /^[ \ufeff]*(?!#N\/A|#[A-Z/0]+[!?]|[#%][,;])[#%]+/i;
+/** A name that is only `#`, `%` or `!` is a cell. */
+const COMMENT = /^[ \ufeff]*(?!#N\/A|#[A-Z/0]+[!?]|[#%!][,;])[#%!]+|^\t[ \t]*!+(?= )/i;
 /** A no-break space, as pasted from a web page, is a space unless it groups thousands. */
 const SPACES = /(?:[ \t]|(?<!\d)\u00a0|\u00a0(?!\d{3}))[ \t\u00a0]*/;
 const QUOTED = '"[^"]*(?:""[^"]*)*"?';
@@ -48,29 +49,54 @@ export function* splitRecords(lines: Iterator<Line>, delimiter: Delimiter): Gene
     }
     return ahead[index];
   };
-  for (let line = peek(0); line; line = peek(0)) {
-    ahead.shift();
-    const marker = commentMarker(line.text);
-    const text = line.text.slice(marker.length);
-    if (isRule(text)) continue;
-    let split = splitCells(text, delimiter);
-    if (split.quoting === "open" && marker === "") {
-      const closed = closeQuote(text, peek, delimiter);
-      if (closed) {
-        split = closed.split;
-        ahead.splice(0, closed.lineCount);
+  try {
+    for (let line = peek(0); line; line = peek(0)) {
+      ahead.shift();
+      const marker = commentMarker(line.text);
+      const text = line.text.slice(marker.length);
+      if (isRule(text)) continue;
+      let split = splitCells(text, delimiter);
+      if (split.quoting === "open" && marker === "") {
+        const closed = closeQuote(text, peek, delimiter);
+        if (closed) {
+          split = closed.split;
+          ahead.splice(0, closed.lineCount);
+        }
       }
+      const { cells, quoting } = split;
+      if (!quoting && cells.every((cell) => cell === "")) continue;
+      const brokenCell = quoting ? cells.length - 1 : undefined;
+      yield { line: line.number, text, cells, comment: marker !== "", brokenCell };
     }
-    const { cells, quoting } = split;
-    if (!quoting && cells.every((cell) => cell === "")) continue;
-    const brokenCell = quoting ? cells.length - 1 : undefined;
-    yield { line: line.number, text, cells, comment: marker !== "", brokenCell };
+  } finally {
+    // This closes the file, if the reading stopped short.
+    lines.return?.();
   }
 }
 
-/** The `#` or `%` that starts a comment, with the space before it, or else "". */
+/** Cuts each record down to some of its cells. */
+export function selectColumns(
+  records: Iterable<TextRecord>,
+  delimiter: Delimiter,
+  columns: Span | undefined,
+): Iterable<TextRecord> {
+  function* cut({ first, last }: Span): Generator<TextRecord> {
+    for (const record of records) {
+      const cells = record.cells.slice(first - 1, last);
+      // Between spaces, the words of a heading are not in columns.
+      const text = delimiter === " " ? record.text : cells.map(quotedCell).join(delimiter);
+      if (cells.some(Boolean)) yield { ...record, cells, text };
+    }
+  }
+  const quotedCell = (cell: string): string =>
+    /[",;|\t]/.test(cell) ? `"${cell.replaceAll('"', '""')}"` : cell;
+  return columns ? cut(columns) : records;
+}
+
+/** The `#`, `%` or `!` that starts a comment, with the space before it, or else "". */
 export function commentMarker(text: string): string {
-  return COMMENT.exec(text)?.[0] ?? "";
+  const marker = COMMENT.exec(text)?.[0] ?? "";
+  return marker !== "" && SHEET_ERROR.test(text.trimStart()) ? "" : marker;
 }
 
 /** Whether a line is only a rule, such as `----- -----`. */

@@ -1,12 +1,16 @@
-import { AerokrigError } from "../errors.js";
+import { HeadingColumns } from "./blocks/columns.js";
+import { Headings } from "./blocks/headings.js";
+import type { Block, Item } from "./blocks/split.js";
 import { ColumnReader } from "./column-reader.js";
-import { fits, type Header, strayCell } from "./header.js";
-import type { Layout } from "./layout.js";
+import type { Header } from "./header.js";
 import { fileTooLarge, limits } from "./limits.js";
-import { counted, invalidData, namesDiffer, place, quoted } from "./messages.js";
-import { isNumeral, type Mark, partNumbers } from "./numerals.js";
-import { provenance } from "./provenance.js";
+import { invalidData, place, quoted } from "./messages.js";
+import { isNumeral, type Mark } from "./numerals.js";
+import { type Fault, provenance } from "./provenance.js";
 import type { Delimiter, TextRecord } from "./records.js";
+import { fits } from "./row-cells.js";
+import { brokenQuote, checkNames, ragged, toOmit } from "./row-faults.js";
+import { putSelector } from "./selection.js";
 import { tableOf } from "./table.js";
 import type { TextFile } from "./text.js";
 import { TextAllowance } from "./texts.js";
@@ -14,128 +18,212 @@ import { TextAllowance } from "./texts.js";
 const SUMMARY_LABEL =
   /^(?:(?:grand |sub)?totals?|sum|mean|average|avg|median|std\.? ?(?:dev)?|min(?:imum)?|max(?:imum)?)[.:]?$/i;
 
+type Chunk = Record<string, Float64Array>;
+
+/** How the rows are to be gathered. */
+export interface Gathering {
+  readonly delimiter: Delimiter;
+  /** About how many cells a chunk holds. Without it, there is one chunk. */
+  readonly cellsEach?: number;
+  /** How many rows there are, if a line may give several. */
+  readonly rowCount?: number;
+}
+
 /**
- * Reads the records below the header into columns, and records where each came from.
+ * Reads rows into columns, and records where each came from.
  *
  * @throws AerokrigError for a fault in the table's shape. A fault in a cell waits in the column's
  *   provenance until the column is used.
  */
 export function readRows(
   file: TextFile,
-  layout: Layout,
-  records: Iterable<TextRecord>,
-): Record<string, Float64Array> {
-  const [table] = readChunks(file, layout, records);
-  return table;
+  header: Header,
+  delimiter: Delimiter,
+  rows: Iterable<TextRecord>,
+): Chunk {
+  const headings = new Headings([]);
+  const block = { number: 1, line: header.record.line, header, headings, values: headings.values };
+  const collector = new RowCollector(file, block, { delimiter });
+  for (const row of rows) collector.add(row);
+  collector.check();
+  return collector.finish([]);
 }
 
-/** The same, as tables of about `cellsEach` cells, or as one. There is always at least one. */
+/**
+ * The same for blocks of rows, as one table or several chunks. There is always at least one.
+ *
+ * @param read - Gives the blocks and their rows, afresh at each call. A block comes first.
+ */
 export function* readChunks(
   file: TextFile,
-  { header, delimiter }: Layout,
-  records: Iterable<TextRecord>,
-  cellsEach?: number,
-): Generator<Record<string, Float64Array>> {
-  if (header.record.brokenCell !== undefined) throw brokenQuote(file.name, header.record, []);
-  checkNames(file.name, header.record.line, header.names);
-  const { names } = header;
-  // A row takes a line, and at least a character for each column.
-  const width = names.findLastIndex(Boolean) + 1;
-  const capacity = cellsEach
-    ? Math.ceil(cellsEach / width)
-    : Math.min(file.lineCount, Math.ceil(file.length / width));
-  if (capacity * width > limits.cells) throw fileTooLarge(file.name);
-  let allowance = new TextAllowance();
-  const columns = names.flatMap((name, index) =>
-    name === "" ? [] : { name, index, reader: new ColumnReader(capacity, allowance) },
-  );
-  const complete = columns.length === names.length;
-  const isOtherHeader = resemblance(names);
+  read: () => Generator<Item>,
+  gathering: Gathering,
+): Generator<Chunk> {
+  let collector: RowCollector | undefined;
+  let settings: readonly string[] | undefined;
+  for (const item of read()) {
+    if ("headings" in item) {
+      collector ??= new RowCollector(file, item, gathering);
+      collector.start(item);
+    } else if (collector) {
+      if (collector.isFull && !item.comment) {
+        // Every chunk needs the same columns, and a setting may first change in the last block.
+        settings ??= collector.first.values.size > 0 ? varyingSettings(read()) : [];
+        yield collector.finish(settings);
+      }
+      collector.add(item);
+    }
+  }
+  if (!collector) return;
+  collector.check();
+  yield collector.finish(settings ?? collector.first.headings.varying);
+}
 
-  let lines = new Uint32Array(capacity);
-  let rowCount = 0;
-  const finish = (): Record<string, Float64Array> => {
-    const mark = markOfFile(new Set(columns.flatMap(({ reader }) => reader.mark ?? [])), delimiter);
-    const rowLines = lines.subarray(0, rowCount);
-    return tableOf(
-      columns.map(({ name, reader }) => {
+function varyingSettings(items: Iterable<Item>): string[] {
+  let headings: Headings | undefined;
+  for (const item of items) if ("headings" in item) headings = item.headings;
+  return headings?.varying ?? [];
+}
+
+/** Gathers the rows of blocks that have the same names, a chunk at a time. */
+class RowCollector {
+  private readonly header: Header;
+  private readonly width: number;
+  private readonly capacity: number;
+  private readonly columns: { name: string; index: number; reader: ColumnReader }[];
+  private readonly headingColumns: HeadingColumns;
+  private allowance = new TextAllowance();
+  private lines: Uint32Array;
+  private rowCount = 0;
+  /** Of the latest block. */
+  private firstRow?: TextRecord;
+  private lastRow?: TextRecord;
+  private commentedRow?: TextRecord;
+
+  constructor(
+    private readonly file: TextFile,
+    readonly first: Block,
+    private readonly gathering: Gathering,
+  ) {
+    const { record } = first.header;
+    const names = renamed(first.header.names, file.selection.names);
+    this.header = { ...first.header, names };
+    if (record.brokenCell !== undefined) throw brokenQuote(file, record, []);
+    checkNames(file, record.line, names);
+    const { cellsEach, rowCount } = gathering;
+    this.width = names.findLastIndex(Boolean) + 1;
+    // A row takes a line, and at least a character for each column.
+    this.capacity = cellsEach
+      ? Math.ceil(cellsEach / this.width)
+      : (rowCount ?? Math.min(file.lineCount, Math.ceil(file.length / this.width)));
+    if (this.capacity * this.width > limits.cells) throw fileTooLarge(file.name);
+    this.lines = new Uint32Array(this.capacity);
+    this.columns = names.flatMap((name, index) =>
+      name === "" ? [] : { name, index, reader: new ColumnReader(this.capacity, this.allowance) },
+    );
+    this.headingColumns = new HeadingColumns(names, file.selection.block === "all");
+  }
+
+  get isFull(): boolean {
+    return this.gathering.cellsEach !== undefined && this.rowCount === this.capacity;
+  }
+
+  start(block: Block): void {
+    this.checkLastRow();
+    this.firstRow = undefined;
+    this.headingColumns.start(block, this.rowCount);
+  }
+
+  add(record: TextRecord): void {
+    const { header, columns, rowCount } = this;
+    const { names } = header;
+    const { cells } = record;
+    if (record.comment) {
+      if (!this.commentedRow && looksLikeRow(record, names)) this.commentedRow = record;
+      return;
+    }
+    if (record.brokenCell !== undefined) throw brokenQuote(this.file, record, names);
+    const isWhole = cells.length === this.width && columns.length === names.length;
+    if (!isWhole && !fits(names, cells))
+      throw ragged(this.file, record, header, this.gathering.delimiter, !this.lastRow);
+    for (const { index, reader } of columns) reader.read(rowCount, cells[index]);
+    this.lines[this.rowCount++] = record.line;
+    this.firstRow ??= record;
+    this.lastRow = record;
+  }
+
+  /** Refuses what only the end of the table shows. */
+  check(): void {
+    this.checkLastRow();
+    const { commentedRow, file } = this;
+    const [{ name, index, reader }] = this.columns;
+    if (commentedRow && index === 0 && !reader.numeric) {
+      throw invalidData(
+        place(file.name, commentedRow.line, name),
+        "this may be a comment, or a row whose label starts with #, % or !. " +
+          `Put a label in quotes. ${toOmit(file, commentedRow.line)}`,
+      );
+    }
+  }
+
+  /** Gives the rows so far, with a column for each of these settings, and starts the next chunk. */
+  finish(settings: readonly string[]): Chunk {
+    const { file, columns, rowCount, capacity } = this;
+    if (rowCount * (columns.length + settings.length) > limits.cells) throw fileTooLarge(file.name);
+    const marks = new Set(columns.flatMap(({ reader }) => reader.mark ?? []));
+    const mark = markOfFile(marks, this.gathering.delimiter);
+    const lines = this.lines.subarray(0, rowCount);
+    const added = this.headingColumns.finish(settings, rowCount, this.allowance);
+    const table = tableOf(
+      [...columns, ...added].map(({ name, reader }) => {
         const { values, fault, texts } = reader.finish(rowCount, mark);
-        provenance.set(values, { file: file.name, lines: rowLines, fault, texts });
+        const explained = fault && reader.numeric ? this.withOmission(fault) : fault;
+        provenance.set(values, { file: file.name, lines, fault: explained, texts });
         return [name, values];
       }),
     );
-  };
-  let commentedRow: TextRecord | undefined;
-  let firstRow: TextRecord | undefined;
-  let lastRow: TextRecord | undefined;
-  for (const record of records) {
-    const { line } = record;
-    if (line <= header.record.line || isHeading(record, header)) continue;
-    if (record.comment) {
-      if (firstRow && isOtherHeader(record)) throw namesDiffer(file.name, line, header.record.line);
-      if (!commentedRow && looksLikeRow(record, names)) commentedRow = record;
-      continue;
-    }
-    if (record.brokenCell !== undefined) throw brokenQuote(file.name, record, names);
-    const short = delimiter === " " && record.cells.length < width;
-    const cells = short ? record.cells.flatMap(partNumbers) : record.cells;
-    if (!(complete && cells.length === width) && !fits(names, cells)) {
-      throw ragged(file.name, { ...record, cells }, header, delimiter);
-    }
-    if (rowCount === capacity) {
-      yield finish();
-      allowance = new TextAllowance();
+    if (this.isFull) {
+      [this.allowance, this.lines] = [new TextAllowance(), new Uint32Array(capacity)];
+      this.rowCount = 0;
       for (const column of columns)
-        column.reader = new ColumnReader(capacity, allowance, column.reader);
-      [lines, rowCount] = [new Uint32Array(capacity), 0];
+        column.reader = new ColumnReader(capacity, this.allowance, column.reader);
     }
-    for (const { index, reader } of columns) reader.read(rowCount, cells[index]);
-    lines[rowCount++] = line;
-    firstRow ??= record;
-    lastRow = record;
+    return table;
   }
-  if (firstRow && lastRow && isSummary(lastRow) && !isSummary(firstRow)) {
+
+  /** A first or last row that is mostly text may be units or a footnote that went unrecognised. */
+  private withOmission(fault: Fault): Fault {
+    const row = [this.firstRow, this.lastRow].find((one) => one?.line === this.lines[fault.row]);
+    const filled = row?.cells.filter(Boolean) ?? [];
+    if (!row || 2 * filled.filter(isNumeral).length >= filled.length) return fault;
+    const omit = putSelector(this.file.selection, `omit=${row.line}`);
+    return { ...fault, cause: `${fault.cause} If this row is not a run, ${omit}.` };
+  }
+
+  private checkLastRow(): void {
+    const { firstRow, lastRow, file } = this;
+    if (!firstRow || !lastRow || !isSummary(lastRow) || isSummary(firstRow)) return;
     const index = lastRow.cells.findIndex(Boolean);
     throw invalidData(
-      place(file.name, lastRow.line, names[index] || index + 1),
+      place(file.name, lastRow.line, this.header.names[index] || index + 1),
       `${quoted(lastRow.cells[index])} seems to sum up the rows above it. ` +
-        "Delete the row or, if it is a run, give it another label.",
+        `${toOmit(file, lastRow.line)} If it is a run, give it another label.`,
     );
   }
-  if (commentedRow && columns[0].index === 0 && !columns[0].reader.numeric) {
-    throw invalidData(
-      place(file.name, commentedRow.line, names[0]),
-      "this may be a comment, or a row whose label starts with # or %. " +
-        "Put the label in quotes, or delete the line.",
-    );
-  }
-  yield finish();
+}
+
+/** The names that the user gave, in the places of the header's if they are as many. */
+function renamed(own: readonly string[], given?: readonly string[]): readonly string[] {
+  if (!given) return own;
+  if (given.length !== own.filter(Boolean).length) return given;
+  let next = 0;
+  return own.map((name) => name && given[next++]);
 }
 
 /** Semicolons go with decimal commas too often for the point to be assumed there. */
 function markOfFile(marks: ReadonlySet<Mark>, delimiter: Delimiter): Mark | undefined {
   if (marks.size === 0) return delimiter === ";" ? undefined : ".";
   return marks.size === 1 ? [...marks][0] : undefined;
-}
-
-/** The units, or the header again, as in files that were joined end to end. */
-function isHeading({ cells }: TextRecord, { record, units }: Header): boolean {
-  return areEqual(cells, record.cells) || (units !== undefined && areEqual(cells, units.cells));
-}
-
-/** Tells a comment that has most of these names, but not all of them in their places. */
-function resemblance(names: readonly string[]): (comment: TextRecord) => boolean {
-  const own = names.filter(Boolean);
-  const known = new Set(own);
-  return ({ cells }) => {
-    const words = cells.filter(Boolean);
-    if (words.length !== own.length || areEqual(words, own)) return false;
-    return words.filter((word) => known.has(word)).length > own.length / 2;
-  };
-}
-
-function areEqual(a: readonly string[], b: readonly string[]): boolean {
-  return a.length === b.length && a.every((cell, index) => cell === b[index]);
 }
 
 /** A spreadsheet's closing row would pass for a run when its label is in an unused column. */
@@ -146,60 +234,4 @@ function isSummary({ cells }: TextRecord): boolean {
 /** `#12,0.5,0.01` may be run number 12. With a space after the marker it is a comment. */
 function looksLikeRow({ text, cells }: TextRecord, names: readonly string[]): boolean {
   return /^\S/.test(text) && fits(names, cells) && cells.slice(1).some(isNumeral);
-}
-
-/** @throws AerokrigError if the names on this line are too many, or one is used twice. */
-export function checkNames(file: string, line: number, names: readonly string[]): void {
-  if (names.length > limits.columns) {
-    throw new AerokrigError(
-      "too-large",
-      `${place(file, line)}: there are ${names.length} columns, and the limit is ` +
-        `${limits.columns}. Drop the columns that are not used.`,
-    );
-  }
-  const seen = new Map<string, number>();
-  for (const [index, name] of names.entries()) {
-    const first = seen.get(name);
-    if (name !== "" && first !== undefined) {
-      throw invalidData(
-        place(file, line, index + 1),
-        `column ${first + 1} is already called ${quoted(name)}. Rename one of them.`,
-      );
-    }
-    seen.set(name, index);
-  }
-}
-
-function brokenQuote(file: string, record: TextRecord, names: readonly string[]): AerokrigError {
-  const index = record.brokenCell ?? 0;
-  return invalidData(
-    place(file, record.line, names[index] || index + 1),
-    'a quote opens this cell but does not close it. Close it, and write a quote inside it as "".',
-  );
-}
-
-function ragged(
-  file: string,
-  { cells, line }: TextRecord,
-  { names, record }: Header,
-  delimiter: Delimiter,
-): AerokrigError {
-  const width = names.findLastIndex(Boolean) + 1;
-  const stray = strayCell(names, cells);
-  if (stray < 0) {
-    const filler = delimiter === " " ? "Write NaN" : "Leave an empty cell";
-    return invalidData(
-      place(file, line, names[cells.length] || cells.length + 1),
-      `the row ends after ${counted(cells.length, "cell")}, but the header on line ` +
-        `${record.line} has ${width}. ${filler} for a missing value, or start a remark with #.`,
-    );
-  }
-  const advice =
-    delimiter === ","
-      ? "Name the column, or put quotes around any cell that holds a comma."
-      : "Name the column, or remove the cell.";
-  return invalidData(
-    place(file, line, stray + 1),
-    `${quoted(cells[stray])} has no name above it in the header on line ${record.line}. ${advice}`,
-  );
 }

@@ -1,5 +1,6 @@
 import { AerokrigError } from "../errors.js";
-import { counted, notANumber, quoted } from "./messages.js";
+import { notANumber } from "./cell-advice.js";
+import { counted, quoted } from "./messages.js";
 
 /** Named columns of equal length. NaN means "not observed here". */
 export type Table<Name extends string = string> = Record<Name, ArrayLike<number>>;

@@ -1,6 +1,7 @@
 import { AerokrigError } from "../errors.js";
 import { fileTooLarge, limits } from "./limits.js";
 import { invalidData, place } from "./messages.js";
+import { type Selection, WHOLE_FILE } from "./selection.js";
 
 /** One line without its ending, numbered from 1. */
 export interface Line {
@@ -14,6 +15,8 @@ export interface TextFile {
   readonly lineCount: number;
   /** The number of characters, with each line ending counted as one. */
   readonly length: number;
+  /** What the user asked for after its name. {@link TextFile.lines} gives only those lines. */
+  readonly selection: Selection;
   lines(): Generator<Line>;
 }
 
@@ -66,6 +69,7 @@ function textFile(name: string, pieces: () => Iterable<string>): TextFile {
   };
   return {
     name,
+    selection: WHOLE_FILE,
     lines,
     get lineCount() {
       return measured().lineCount;
@@ -76,12 +80,40 @@ function textFile(name: string, pieces: () => Iterable<string>): TextFile {
   };
 }
 
-/** The first lines that are not blank. A file's form is found from these. */
-export function readHead(file: TextFile): Line[] {
+/** The file without the lines that a selection leaves out. A header that it names is always kept. */
+export function selectLines(file: TextFile, selection: Selection): TextFile {
+  const {
+    header = 0,
+    lines: { first, last } = { first: 1, last: Infinity },
+    omit = [],
+  } = selection;
+  function* kept(): Generator<Line> {
+    for (const line of file.lines()) {
+      const { number } = line;
+      if (number > last) return;
+      const isOmitted = omit.some((span) => number >= span.first && number <= span.last);
+      if (number === header || (number >= first && !isOmitted)) yield line;
+    }
+  }
+  return {
+    name: file.name,
+    selection,
+    lines: selection.lines || selection.omit ? kept : file.lines,
+    get lineCount() {
+      return file.lineCount;
+    },
+    get length() {
+      return file.length;
+    },
+  };
+}
+
+/** The first lines that are not blank, from line `from` on. A file's form is found from these. */
+export function readHead(file: TextFile, from = 1): Line[] {
   const head: Line[] = [];
   let length = 0;
   for (const line of file.lines()) {
-    if (line.text.trim() === "") continue;
+    if (line.number < from || line.text.trim() === "") continue;
     head.push(line);
     length += line.text.length;
     if (head.length === limits.headLines || length > limits.lineLength) break;

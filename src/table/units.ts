@@ -11,14 +11,27 @@ const UNIT = new RegExp(`^(?:1/)?${SYMBOL}(?:[/*·. -]${SYMBOL}){0,4}$`);
 const ONLY_A_UNIT =
   /^(?:[[(].*[\])]|[-–—]+|%|°[CF]?|deg(?:rees?)?|rad(?:ians?)?|[mf]t?\/s|units?:?)$/i;
 
-/** Whether cells that follow a possible header are its units. `1` may mean "no dimension". */
-export function areUnits(cells: readonly string[]): boolean {
+/**
+ * Whether cells that follow a possible header are its units. `1` may mean "no dimension".
+ *
+ * @param amongNumbers - Whether other numbers may stand among them, such as the positions of
+ *   pressure taps. A row of data may have dashes or letters, so one unit must be beyond doubt.
+ */
+export function areUnits(cells: readonly string[], amongNumbers = false): boolean {
   const filled = cells.filter((cell) => cell !== "" && cell !== "1");
-  if (filled.length === 0 || filled.some(isNumeral)) return false;
+  if (filled.length === 0) return false;
+  if (filled.some((cell) => isNumeral(cell))) return amongNumbers && filled.some(isSurelyUnit);
   if (cells.includes("1")) return filled.every(isUnit) && filled.some((cell) => UNIT.test(cell));
   return filled.every(isUnit) || filled.some((cell) => ONLY_A_UNIT.test(cell));
 }
 
-function isUnit(cell: string): boolean {
-  return UNIT.test(cell) || ONLY_A_UNIT.test(cell);
+/** Whether a word is a unit, or a sign for none such as `-` or `/`. */
+export function isUnit(word: string): boolean {
+  return word === "/" || UNIT.test(word) || ONLY_A_UNIT.test(word);
+}
+
+function isSurelyUnit(cell: string): boolean {
+  const inner = /^[[(](.+)[\])]$/.exec(cell)?.[1];
+  if (inner !== undefined) return isUnit(inner);
+  return UNIT.test(cell) && !/^(?:[a-z]\d?|min|in)$/i.test(cell);
 }

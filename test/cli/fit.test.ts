@@ -116,7 +116,7 @@ describe.concurrent("fit refuses, and leaves the old model as it was:", () => {
     [`high.csv ${COLUMNS} --seed one`, /"seed" must be a whole number, not "one"/],
     [`high.csv ${COLUMNS} --trend 1,beta`, "beta"],
     [`high.csv ${COLUMNS} --fixed {mean:1}`, /--fixed.*not JSON/],
-    [`high.csv ${COLUMNS} --options cut.json`, "cut.json: this is not JSON"],
+    [`high.csv ${COLUMNS} --options cut.json`, "cut.json, line 1, character 12: the JSON ends"],
     [`high.csv ${COLUMNS} --options list.json`, "list.json: the options must be one object"],
     [`high.csv ${COLUMNS} --options key.json`, /key.json: .*Did you mean "trainInducing"/],
     [`high.csv ${COLUMNS} --options value.json`, 'value.json: Option "noise" must be'],

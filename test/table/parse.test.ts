@@ -84,7 +84,7 @@ test.each([
   expect(read(`x,y\n1,0.5\n2,${cell}\n`).y[1]).toBe(value);
 });
 
-test.each(["0x10", "0b1", "1e", "1-2", "2024-001", "5%", "1 2", "1_000", "-", "#DIV/0!"])(
+test.each(["0x10", "0b1", "1e", "1-2", "2024-001", "5%", "1 2", "1_000", "-"])(
   "the cell %j is not taken for a number",
   (cell) => {
     expect(refusal(() => read(`y,x\n0.5,1\n${cell},2\n`))).toMatch(
@@ -130,8 +130,8 @@ test.each([
   ["a b c\n1 2 3\n4   6\n", 'line 3, column "c": the row ends after 2 cells'],
   ["a,b\n1,5,2,5\n", 'line 2, column 3: "2" has no name above it'],
   ["a,b,\n1,2,\n1,5,2\n", 'line 3, column 3: "2" has no name above it'],
-  ["case,x\nA,1\ncase,x,y\nB,1,2\n", 'line 3, column 3: "y" has no name above it'],
-  ["a,b\n1,2\nb,a\n3,4\n", 'line 3, column "a": "b" is not a number'],
+  ["case,x\nA,1\ncase,x,y\nB,1,2\n", "line 3: these names differ from those on line 1"],
+  ["a,b\n1,2\nb,a\n3,4\n", "line 3: these names differ from those on line 1"],
   ['a,b\n1,2\n3,"4\n5,6\n', 'line 3, column "b": a quote opens this cell'],
   ['a,b\n1,"2"3\n', 'line 2, column "b": a quote opens this cell'],
   ['a,note\n1,"\n2,"\n', 'line 2, column "note": a quote opens this cell'],

@@ -7,7 +7,7 @@ import { callback, expecting, invalidOption, readOptions } from "../../options.j
 import { type Sample, sampleFile } from "../../table/sample.js";
 import { pathLabel, plainError } from "../files.js";
 import { listTables } from "../folder.js";
-import { processWarning, type ReadOptions } from "../read-table.js";
+import { processWarning, type ReadOptions, splitSelector } from "../read-table.js";
 import { LOCAL } from "./executor.js";
 import type { Shard } from "./shard.js";
 import { slurmShards } from "./slurm-shards.js";
@@ -37,7 +37,7 @@ export async function openStream(
   } = readOptions(OPTIONS, options ?? {});
   if (sbatch && executor !== "slurm")
     throw invalidOption('Option "sbatch" needs the executor slurm.');
-  const label = pathLabel(path);
+  const { file: label, selector } = await splitSelector(pathLabel(path));
   const stats = await stat(label).catch((error) =>
     Promise.reject(plainError("read", label, error)),
   );
@@ -47,9 +47,11 @@ export async function openStream(
       `${label}: a stream is read twice, so it must be a file or a folder, and not a pipe.`,
     );
   const listing = stats.isDirectory() ? await listTables(label) : undefined;
-  const shards: Shard[] = listing?.paths.map((file, index) => ({ path: file, index })) ?? [
-    { path: label },
-  ];
+  const shards: Shard[] = listing?.paths.map((file, index) => ({
+    path: file,
+    selector,
+    index,
+  })) ?? [{ path: label, selector }];
   const passes = executor === "slurm" ? slurmShards(sbatch ?? [], warn) : LOCAL;
 
   const stream = createStream(label, {

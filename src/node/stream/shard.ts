@@ -4,17 +4,19 @@ import type { PassControl } from "../../fit/stream/source.js";
 import { addLevelTallies, type LevelTally, NO_ROWS, tallyChunk } from "../../fit/stream/tally.js";
 import { drive } from "../../gp/work.js";
 import type { Assembly } from "../../model/assemble.js";
-import { decodeTable, isPlainText } from "../../table/decode.js";
+import { decodeTable, isPlainText, textSelection } from "../../table/decode.js";
 import { parseChunks } from "../../table/parse.js";
 import { type Sample, sampleChunk } from "../../table/sample.js";
 import type { Table } from "../../table/table.js";
-import { openLargeText } from "../../table/text.js";
+import { openLargeText, selectLines } from "../../table/text.js";
 import { readBlocks, readBytes } from "../files.js";
 import { decodeMember } from "../folder.js";
 
 /** One file of a stream. */
 export interface Shard {
   readonly path: string;
+  /** What follows the `#` after its path. */
+  readonly selector?: string;
   /** Its place in its folder, if it is in one. */
   readonly index?: number;
 }
@@ -24,28 +26,36 @@ const CHUNK_CELLS = 500_000;
 
 /** A file's rows, a chunk at a time. A small file, a workbook and JSON are read whole. */
 export async function* chunksOf(
-  { path, index }: Shard,
+  { path, selector, index }: Shard,
   { signal, report }: PassControl,
 ): AsyncGenerator<Table> {
   const [head = new Uint8Array(0)] = readBlocks(path);
   const { size } = await stat(path);
   if (head.length === size || !isPlainText(head)) {
-    const table = await (index === undefined ? decodeTable : decodeMember)(
-      await readBytes(path),
-      path,
-    );
+    const bytes = await readBytes(path);
+    const isMember = index !== undefined && selector === undefined;
+    const table = await (isMember ? decodeMember(bytes, path) : decodeTable(bytes, path, selector));
     if (table) yield table;
     return;
   }
   let position = 0;
+  let passes = 0;
   function* read(): Generator<Uint8Array> {
+    // The parser may make a whole pass in the middle of another, which then goes on from here.
+    const interrupted = position;
     position = 0;
-    for (const block of readBlocks(path)) {
-      position += block.length;
-      yield block;
+    passes++;
+    try {
+      for (const block of readBlocks(path)) {
+        position += block.length;
+        yield block;
+      }
+    } finally {
+      if (--passes > 0) position = interrupted;
     }
   }
-  for (const chunk of parseChunks(openLargeText(read, head, path), CHUNK_CELLS)) {
+  const file = selectLines(openLargeText(read, head, path), textSelection(selector, path));
+  for (const chunk of parseChunks(file, CHUNK_CELLS)) {
     yield chunk;
     report(Math.min(1, position / size));
     await pause();

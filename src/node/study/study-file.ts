@@ -6,8 +6,8 @@ import { type Problem, poseProblem } from "../../design/problem.js";
 import { LEVEL, levelList, STUDY } from "../../design/study-options.js";
 import { AerokrigError, type OnFault, refuseFault } from "../../errors.js";
 import { COUNT, expecting, readOptions } from "../../options.js";
-import { readJson } from "../model-file.js";
 import { readTable } from "../read-table.js";
+import { readSettingsFile } from "../settings-file.js";
 import { checkStudyOptions } from "../slurm/options.js";
 
 /** Timers count milliseconds in 31 bits. */
@@ -50,10 +50,7 @@ export async function readStudyFile(
   path: string,
   onWarning: (message: string) => void,
 ): Promise<StudyFile> {
-  const content = await readJson(
-    path,
-    (cause) => new AerokrigError("invalid-option", `${path}: this is not valid JSON: ${cause}.`),
-  );
+  const content = await readSettingsFile(path);
   const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(path), name));
   try {
     const { levels, parallel, executor, ...settings } = readOptions(STUDY_FILE, content);

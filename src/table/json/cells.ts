@@ -1,3 +1,4 @@
+import { adviseOnText, FAILED_RUN } from "../cell-advice.js";
 import { ColumnReader, type ReadColumn } from "../column-reader.js";
 import { invalidData } from "../messages.js";
 import { type Fault, provenance, type SourceFile } from "../provenance.js";
@@ -13,11 +14,13 @@ class Column {
   private readonly booleans: { row: number; text: string }[] = [];
   private fault?: Fault;
   private isNested = false;
+  private numberCount = 0;
 
   set(row: number, cell: Json): void {
     if (typeof cell === "number") {
       while (this.numbers.length < row) this.numbers.push(Number.NaN);
       this.numbers.push(cell);
+      this.numberCount++;
     } else if (typeof cell === "string") {
       this.texts.push({ row, text: cell.trim() });
     } else if (cell !== null) {
@@ -25,10 +28,10 @@ class Column {
       else this.isNested = true;
       if (this.fault) return;
       const shown = cell instanceof Map ? "an object" : Array.isArray(cell) ? "a list" : cell;
-      this.fault = {
-        row,
-        cause: `${shown} is not a number. Give a number, or null if the run failed.`,
-      };
+      const advice = this.isNested
+        ? "Give each of its numbers a column of its own."
+        : adviseOnText(String(cell), false, FAILED_RUN.value);
+      this.fault = { row, cause: `${shown} is not a number. ${advice}` };
     }
   }
 
@@ -37,7 +40,7 @@ class Column {
     values.set(this.numbers);
     const reader = new ColumnReader(this.texts.length, new TextAllowance());
     for (const [index, { text }] of this.texts.entries()) reader.read(index, text);
-    const read = reader.finish(this.texts.length, ".");
+    const read = reader.finish(this.texts.length, ".", this.numberCount);
     for (const [index, { row }] of this.texts.entries()) values[row] = read.values[index];
     const inText = read.fault && { ...read.fault, row: this.texts[read.fault.row].row };
     const fault = inText && inText.row < (this.fault?.row ?? rowCount) ? inText : this.fault;

@@ -29,9 +29,11 @@ export class JsonScanner {
   private position = 0;
   private lineStart = 0;
 
+  /** @param options - `trimsNames` takes the padding off an object's keys, as off a header's names. */
   constructor(
     private readonly text: string,
     private readonly file: string,
+    private readonly options = { trimsNames: true },
   ) {}
 
   /** The next character that matters, or "" at the end. */
@@ -86,9 +88,9 @@ export class JsonScanner {
     this.take("{");
     while (!this.take("}")) {
       if (this.peek() !== '"') throw this.expected("a name in double quotes");
-      const name = this.string().trim();
+      const name = this.options.trimsNames ? this.string().trim() : this.string();
       if (members.has(name))
-        throw this.fault(`the name ${quoted(name)} is used twice. Rename one of them.`);
+        throw this.fault(`the name ${quoted(name)} is used twice. Remove or rename one of them.`);
       if (!this.take(":")) throw this.expected("a colon");
       members.set(name, this.value(depth + 1));
       if (!this.take(",") && this.peek() !== "}") throw this.expected("a comma or }");

@@ -1,5 +1,6 @@
-import { invalidData, namesDiffer, place } from "../messages.js";
+import { invalidData, place } from "../messages.js";
 import type { TextRecord } from "../records.js";
+import { namesDiffer, toOmit } from "../row-faults.js";
 import { readRows } from "../rows.js";
 import type { Table } from "../table.js";
 import type { Line, TextFile } from "../text.js";
@@ -22,6 +23,10 @@ const VALUE = /[^\s(),]+/g;
 const VECTOR_OR_NUMBER = /\([^()]*\)|[^\s(),]+/g;
 /** `Cd`, `Cd(f)`, `forces(pressure viscous)` or `(total_x total_y total_z)`. */
 const LABEL = /([^\s()]+)(?:\(([^()]*)\))?|\(([^()]*)\)/g;
+/** A bin's number, in `forces(0)(pressure viscous)` or `forces(0)[pressure,viscous]`. */
+const BIN_AFTER_NAME = /\((\d+)\)[[(]([^()[\]]*)[\])]/g;
+/** A bin's number, in `0:(total_x total_y total_z)`. */
+const BIN_BEFORE_VECTOR = /(?<!\S)(\d+):\(([^()]*)\)/g;
 
 /**
  * Reads a file of OpenFOAM's function objects, whose header is the last comment above the rows.
@@ -51,11 +56,7 @@ export function readOpenFoam(file: TextFile, head: readonly Line[]): Table | und
   }
   const names = labels.flatMap((label, index) => namesOf(label, sizes[index]));
   const record = { line: heading.number, text: heading.text, cells: names, comment: true };
-  return readRows(
-    file,
-    { header: { record, names }, delimiter: " " },
-    flatRecords(file, heading, row),
-  );
+  return readRows(file, { record, names }, " ", flatRecords(file, heading, row));
 }
 
 function isLast(file: TextFile, { number }: Line): boolean {
@@ -65,7 +66,13 @@ function isLast(file: TextFile, { number }: Line): boolean {
 }
 
 function readLabels(text: string): Label[] {
-  const joined = text.replace(/\blocal (?=forces|moment)/g, "local_");
+  const joined = text
+    .replace(/\blocal (?=forces|moment)/g, "local_")
+    .replace(BIN_AFTER_NAME, "_$1($2)")
+    .replace(
+      BIN_BEFORE_VECTOR,
+      (_, bin, inner) => `(${inner.replace(/_(?=[xyz]\b)/g, `_${bin}_`)})`,
+    );
   return [...joined.matchAll(LABEL)].flatMap(([name, prefix, inner, components]): Label[] => {
     if (components !== undefined) return [{ name, stem: "", components: splitWords(components) }];
     const parts = splitWords(inner ?? "");
@@ -97,18 +104,20 @@ function* flatRecords(
   const shapeOf = (text: string): string => text.replace(VALUE, "x").replace(/[\s,]+/g, "");
   const spelling = (text: string): string => splitWords(text).join(" ");
   const shape = shapeOf(first.text);
+  let lastRow = first.number;
   for (const { number: line, text } of file.lines()) {
     if (line > first.number && HEADER.test(text) && spelling(text) !== spelling(heading.text)) {
-      throw namesDiffer(file.name, line, heading.number);
+      throw namesDiffer(file, line, heading.number, lastRow);
     }
     if (COMMENT.test(text) || text.trim() === "") continue;
     if (shapeOf(text) !== shape) {
       throw invalidData(
         place(file.name, line),
-        `the row does not have the numbers and brackets of line ${first.number}. ` +
-          "Delete it if the run stopped while writing it.",
+        `the row does not have the numbers and brackets of line ${first.number}, as ` +
+          `when a run stops while writing. ${toOmit(file, line)}`,
       );
     }
+    lastRow = line;
     yield { line, text, cells: text.match(VALUE) ?? [], comment: false };
   }
 }

@@ -1,8 +1,10 @@
-import { counted, invalidData, namesDiffer, place } from "../messages.js";
+import { counted, invalidData, place } from "../messages.js";
 import { isNumeral } from "../numerals.js";
 import { provenance } from "../provenance.js";
 import { commentMarker, type Delimiter, isRule, splitCells, type TextRecord } from "../records.js";
+import { namesDiffer, toOmit } from "../row-faults.js";
 import { readRows } from "../rows.js";
+import { putSelector } from "../selection.js";
 import type { Table } from "../table.js";
 import type { Line, TextFile } from "../text.js";
 import { areUnits } from "../units.js";
@@ -37,12 +39,12 @@ interface Polar extends Conditions {
  * Gives undefined for any other file.
  */
 export function readPolar(file: TextFile, head: readonly Line[]): Table | undefined {
-  const found = findNames(file.name, head);
+  const found = findNames(file, head);
   if (!found) return undefined;
   const { line, names, delimiter } = found;
   const header = { record: { line, text: "", cells: names, comment: false }, names };
   const polars: Polar[] = [];
-  const table = readRows(file, { header, delimiter }, polarRecords(file, found, polars));
+  const table = readRows(file, header, delimiter, polarRecords(file, found, polars));
 
   const lift = table[names.find(isLift) ?? ""];
   const source = provenance.get(lift);
@@ -62,7 +64,7 @@ export function readPolar(file: TextFile, head: readonly Line[]): Table | undefi
   return table;
 }
 
-function findNames(file: string, head: readonly Line[]): Names | undefined {
+function findNames(file: TextFile, head: readonly Line[]): Names | undefined {
   let marked = false;
   for (const { number, text } of head) {
     const bare = text.slice(commentMarker(text).length);
@@ -77,7 +79,11 @@ function findNames(file: string, head: readonly Line[]): Names | undefined {
     marked ||= marksPolar(wordsOf(bare, delimiter));
   }
   if (!marked) return undefined;
-  throw invalidData(file, "this polar has a heading, but no line of names such as alpha and CL.");
+  throw invalidData(
+    file.name,
+    "this polar has a heading, but no line of names such as alpha and CL. If its names are " +
+      `on, say, line 11, ${putSelector(file.selection, "header=11")}.`,
+  );
 }
 
 /** The rows, with a cell for each name. Each heading that is passed is added to `polars`. */
@@ -91,6 +97,7 @@ function* polarRecords(
     return polars[polars.length - 1];
   };
   let polar = open(0);
+  let lastRow = namesLine;
   for (const { number: line, text } of file.lines()) {
     const bare = text.slice(commentMarker(text).length);
     if (isRule(bare)) {
@@ -105,7 +112,7 @@ function* polarRecords(
       const own = splitNames(bare, delimiter);
       if (arePolarNames(own)) {
         if (own.join().toLowerCase() !== names.join().toLowerCase()) {
-          throw namesDiffer(file.name, line, namesLine);
+          throw namesDiffer(file, line, namesLine, lastRow);
         }
         polar.named = true;
         continue;
@@ -117,7 +124,8 @@ function* polarRecords(
     if (!polar.named) {
       throw invalidData(place(file.name, line), "this row has no line of names above it. Add one.");
     }
-    yield { line, text, cells: namedCells(cells, names, polar, file.name, line), comment: false };
+    lastRow = line;
+    yield { line, text, cells: namedCells(cells, names, polar, file, line), comment: false };
   }
 }
 
@@ -125,7 +133,7 @@ function namedCells(
   cells: string[],
   names: readonly string[],
   polar: Polar,
-  file: string,
+  file: TextFile,
   line: number,
 ): string[] {
   const width = cells.findLastIndex(Boolean) + 1;
@@ -134,8 +142,8 @@ function namedCells(
   if (!surplus) return cells;
   if (width !== expected) {
     throw invalidData(
-      place(file, line),
-      `the row has ${counted(width, "value")}, but the first row has ${expected}. Mend or delete it.`,
+      place(file.name, line),
+      `the row has ${counted(width, "value")}, but the first row has ${expected}. ${toOmit(file, line)}`,
     );
   }
   cells.splice(surplus.start, surplus.count);

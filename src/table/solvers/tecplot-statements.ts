@@ -1,6 +1,7 @@
 import { invalidData, place, quoted } from "../messages.js";
 import { isNumeral, partNumbers } from "../numerals.js";
-import type { Line } from "../text.js";
+import { toOmit } from "../row-faults.js";
+import type { Line, TextFile } from "../text.js";
 import { splitWords } from "./words.js";
 
 /** A keyword and what follows it, over any number of lines. */
@@ -25,7 +26,7 @@ const RECORD = /^(?:ZONE|TEXT|GEOMETRY|CUSTOMLABELS|DATASETAUXDATA|VARAUXDATA)$/
 /** Splits the lines of a Tecplot file into statements and lines of numbers. */
 export function* splitStatements(
   lines: Iterable<Line>,
-  file: string,
+  file: TextFile,
 ): Generator<Statement | Values> {
   let open: Statement | undefined;
   for (const { number: line, text } of lines) {
@@ -44,8 +45,8 @@ export function* splitStatements(
         open = { line, keyword: token.toUpperCase(), tokens: [] };
       } else if (!open) {
         throw invalidData(
-          place(file, line),
-          `${quoted(token)} is neither a number nor a Tecplot keyword. Start a remark with #.`,
+          place(file.name, line),
+          `${quoted(token)} is neither a number nor a Tecplot keyword. ${toOmit(file, line)}`,
         );
       } else if (token !== "\\") {
         open.tokens.push(token);
@@ -83,6 +84,12 @@ export function settingsOf({ tokens }: Statement): Map<string, string> {
     settings.set(token.toUpperCase(), unquote(tokens[index + 2] ?? "").toUpperCase());
   }
   return settings;
+}
+
+/** A zone's title, as it is spelled, or "". */
+export function titleOf({ tokens }: Statement): string {
+  const index = tokens.findIndex((token, at) => /^T$/i.test(token) && tokens[at + 1] === "=");
+  return index < 0 ? "" : unquote(tokens[index + 2] ?? "");
 }
 
 /** A variable or a title may be called `zone`, so a keyword is known by its neighbours too. */

@@ -1,6 +1,9 @@
 import type { AerokrigError } from "../../errors.js";
+import { adviseOnText } from "../cell-advice.js";
 import { counted, invalidData, place, quoted } from "../messages.js";
 import { PLAIN_NUMBER, readNumeral } from "../numerals.js";
+import { putSelector, withSelector } from "../selection.js";
+import type { TextFile } from "../text.js";
 import { type Statement, settingsOf, type Values } from "./tecplot-statements.js";
 
 /** Takes the next value of a column. */
@@ -13,7 +16,7 @@ export type Sink = (column: number, value: number, line: number) => void;
  * of points guards against that. Where there is none, each point must end at the end of a line.
  */
 export class Zone {
-  private readonly file: string;
+  private readonly file: TextFile;
   private readonly line: number;
   private readonly width: number;
   private readonly points?: number;
@@ -25,7 +28,7 @@ export class Zone {
   private fitsBlocks = true;
 
   /** @param width - The number of variables. */
-  constructor(file: string, statement: Statement, width: number) {
+  constructor(file: TextFile, statement: Statement, width: number) {
     this.file = file;
     this.line = statement.line;
     this.width = width;
@@ -33,6 +36,7 @@ export class Zone {
     this.refuseUnlessNodal(statement, settings);
     const format = settings.get("DATAPACKING") ?? settings.get("F");
     if (format !== undefined) this.packing = format.endsWith("BLOCK") ? "block" : "point";
+    else this.packing = file.selection.packing;
     this.hasElements =
       settings.has("ET") || ["F", "ZONETYPE"].some((key) => settings.get(key)?.startsWith("FE"));
 
@@ -61,7 +65,7 @@ export class Zone {
       const [value, repeats] = this.readWord(word, line);
       if (this.count + repeats > total) {
         throw invalidData(
-          place(this.file, line),
+          place(this.file.name, line),
           `there are more numbers than the zone on line ${this.line} holds, with ${this.size()}. ` +
             "Correct its size, or look for a gap above.",
         );
@@ -76,11 +80,26 @@ export class Zone {
     const free = this.points !== undefined && this.packing !== undefined;
     if (!free && (start % width) + this.count - start > width) {
       throw invalidData(
-        place(this.file, line),
+        place(this.file.name, line),
         `the numbers up to here do not make whole rows of ${counted(width, "variable")}. Check ` +
-          "this line and the one above, or give the zone its I= and DATAPACKING=.",
+          `this line and the one above${this.points === undefined ? "." : `, or ${this.toPack()}`}`,
       );
     }
+  }
+
+  /** Whether the zone states no packing, and its lines can only be points. */
+  get showsPoints(): boolean {
+    return !this.packing && this.points !== undefined && !this.fitsBlocks;
+  }
+
+  /** Whether the zone states no packing, and has a line for each point and for each variable alike. */
+  get isSquare(): boolean {
+    return !this.packing && this.fitsBlocks && this.points === this.width && this.width > 1;
+  }
+
+  /** The error for a zone that fits both packings. */
+  ambiguity(): AerokrigError {
+    return this.fault(`can be read by points or by blocks. To choose, ${this.toPack()}`);
   }
 
   /** Checks that the zone is whole. */
@@ -96,9 +115,7 @@ export class Zone {
           "Correct its size if the file was cut short.",
       );
     }
-    if (!this.packing && this.wrapped && this.fitsBlocks && points > 1) {
-      throw this.fault("can be read by points or by blocks. Add DATAPACKING=POINT or BLOCK.");
-    }
+    if (!this.packing && this.wrapped && this.fitsBlocks && points > 1) throw this.ambiguity();
   }
 
   /** A number and how often it occurs: `3*0.5` is three of them. */
@@ -110,8 +127,8 @@ export class Zone {
       return [numeral.value, Number(repeats)];
     }
     throw invalidData(
-      place(this.file, line),
-      `${quoted(word)} is not a number. Write NaN if the run failed.`,
+      place(this.file.name, line),
+      `${quoted(word)} is not a number. ${adviseOnText(word, false, "Write NaN if the run failed.")}`,
     );
   }
 
@@ -126,11 +143,19 @@ export class Zone {
     }
   }
 
+  private toPack(): string {
+    const { selection } = this.file;
+    return (
+      `${putSelector(selection, "packing=point")} if its numbers come point by point, or ` +
+      `${withSelector(selection, "packing=block")} if they come variable by variable.`
+    );
+  }
+
   private size(): string {
     return `${counted(this.points ?? 0, "point")} of ${counted(this.width, "variable")}`;
   }
 
   private fault(predicate: string): AerokrigError {
-    return invalidData(place(this.file, this.line), `the zone that starts here ${predicate}`);
+    return invalidData(place(this.file.name, this.line), `the zone that starts here ${predicate}`);
   }
 }

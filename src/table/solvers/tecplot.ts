@@ -1,10 +1,12 @@
 import { fileTooLarge, limits } from "../limits.js";
-import { invalidData, place } from "../messages.js";
+import { counted, invalidData, place } from "../messages.js";
 import { provenance } from "../provenance.js";
-import { checkNames } from "../rows.js";
+import { checkNames } from "../row-faults.js";
+import { putSelector } from "../selection.js";
 import { type Table, tableOf } from "../table.js";
 import type { Line, TextFile } from "../text.js";
 import { type Statement, splitStatements, valuesOf, variableNames } from "./tecplot-statements.js";
+import { titleColumns, type ZoneTitle, zoneTitle } from "./tecplot-titles.js";
 import { type Sink, Zone } from "./tecplot-zone.js";
 
 const OPENING = /^\s*(?:(?:TITLE|FILETYPE)\s*=.*\b)?VARIABLES\s*=|^\s*ZONE\s+\w+\s*=/i;
@@ -12,7 +14,7 @@ const OPENING = /^\s*(?:(?:TITLE|FILETYPE)\s*=.*\b)?VARIABLES\s*=|^\s*ZONE\s+\w+
 /** Numbers whose count is not known beforehand, since a line may hold any number of points. */
 class Growing {
   private values = new Float64Array(8);
-  private length = 0;
+  length = 0;
 
   push(value: number): void {
     if (this.length === this.values.length) {
@@ -34,6 +36,7 @@ export function readTecplot(file: TextFile, head: readonly Line[]): Table | unde
   const isRow = ({ text }: Line): boolean => /^\s*[-+.\d]/.test(text) && !!valuesOf(text);
   if (first < 0 || head.slice(0, first).some(isRow)) return undefined;
 
+  const { block } = file.selection;
   let names: string[] = [];
   let columns: Growing[] = [];
   const rowLines = new Growing();
@@ -43,40 +46,63 @@ export function readTecplot(file: TextFile, head: readonly Line[]): Table | unde
     columns[column].push(value);
     if (column === 0) rowLines.push(line);
   };
-  const openZone = (statement: Statement): Zone => {
-    if (names.length > 0) return new Zone(file.name, statement, names.length);
-    throw unnamed(file.name, statement.line);
+
+  const titles: ZoneTitle[] = [];
+  let zone: Zone | undefined;
+  let isInZone = false;
+  let square: Zone | undefined;
+  let showsPoints = false;
+  const closeZone = (): void => {
+    zone?.close();
+    if (zone?.isSquare) square ??= zone;
+    showsPoints ||= zone?.showsPoints ?? false;
+    [zone, isInZone] = [undefined, false];
+  };
+  const openZone = (statement: Statement): void => {
+    if (names.length === 0) throw unnamed(file.name, statement.line);
+    titles.push(zoneTitle(statement, rowLines.length));
+    isInZone = true;
+    if (typeof block !== "number" || block === titles.length)
+      zone = new Zone(file, statement, names.length);
   };
 
-  let zone: Zone | undefined;
   let inGeometry = false;
-  for (const item of splitStatements(linesFrom(file, head[first].number), file.name)) {
+  for (const item of splitStatements(linesFrom(file, head[first].number), file)) {
     if ("words" in item) {
       if (inGeometry) continue;
-      zone ??= openZone({ line: item.line, keyword: "ZONE", tokens: [] });
-      zone.read(item, sink);
+      if (!isInZone) openZone({ line: item.line, keyword: "ZONE", tokens: [] });
+      zone?.read(item, sink);
       continue;
     }
     inGeometry = item.keyword === "GEOMETRY";
     if (item.keyword !== "ZONE" && item.keyword !== "VARIABLES") continue;
-    zone?.close();
-    zone = item.keyword === "ZONE" ? openZone(item) : undefined;
-    if (item.keyword === "VARIABLES") {
-      names = checkedNames(file.name, item, names);
-      if (columns.length === 0) columns = names.map(() => new Growing());
+    closeZone();
+    if (item.keyword === "ZONE") {
+      openZone(item);
+      continue;
     }
+    const later = checkedNames(file, item);
+    if (later.join("\n") === names.join("\n")) continue;
+    // Files that were joined end to end name their variables again.
+    if (typeof block === "number" && titles.length >= block) break;
+    if (typeof block !== "number" && names.length > 0)
+      throw variablesDiffer(file, item.line, titles.length + 1);
+    [names, columns] = [later, later.map(() => new Growing())];
   }
-  zone?.close();
+  closeZone();
   if (names.length === 0) throw unnamed(file.name, head[first].number);
+  // One program wrote all the zones, so one that shows its packing speaks for the others.
+  if (square && !showsPoints) throw square.ambiguity();
+  if (typeof block === "number" && block > titles.length) {
+    const cause = `there is no block ${block}: the file has ${counted(titles.length, "zone")}.`;
+    throw invalidData(file.name, cause);
+  }
 
   const lines = rowLines.finish();
-  return tableOf(
-    names.map((name, index) => {
-      const values = columns[index].finish();
-      provenance.set(values, { file: file.name, lines });
-      return [name, values];
-    }),
-  );
+  const own = names.map((name, index) => [name, columns[index].finish()] as const);
+  const all = [...own, ...titleColumns(file, titles, names, lines.length)];
+  for (const [, values] of all) provenance.set(values, { file: file.name, lines });
+  return tableOf(all);
 }
 
 /** Whatever stands above the variables is a title. */
@@ -84,18 +110,19 @@ function* linesFrom(file: TextFile, first: number): Generator<Line> {
   for (const line of file.lines()) if (line.number >= first) yield line;
 }
 
-/** Files that were joined end to end name their variables again. */
-function checkedNames(file: string, statement: Statement, earlier: readonly string[]): string[] {
+function checkedNames(file: TextFile, statement: Statement): string[] {
   const names = variableNames(statement);
-  if (names.length === 0 || names.includes("")) throw unnamed(file, statement.line);
+  if (names.length === 0 || names.includes("")) throw unnamed(file.name, statement.line);
   checkNames(file, statement.line, names);
-  if (earlier.length > 0 && earlier.join("\n") !== names.join("\n")) {
-    throw invalidData(
-      place(file, statement.line),
-      "these variables differ from those above. Give each set a file of its own, in one folder.",
-    );
-  }
   return names;
+}
+
+function variablesDiffer(file: TextFile, line: number, nextZone: number): Error {
+  return invalidData(
+    place(file.name, line),
+    "these variables differ from those above. To read one zone, such as the next, " +
+      `${putSelector(file.selection, `block=${nextZone}`)}.`,
+  );
 }
 
 function unnamed(file: string, line: number): Error {

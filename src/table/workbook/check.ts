@@ -1,5 +1,7 @@
 import { AerokrigError } from "../../errors.js";
 import { invalidData } from "../messages.js";
+import { columnNumber } from "../selection.js";
+import { listMerges, type Merge } from "./merges.js";
 import { listZip } from "./zip.js";
 
 /** The most that a workbook may expand to. docs/tables.md lists these. */
@@ -20,13 +22,22 @@ interface Survey {
   calculated: boolean;
 }
 
+/** What the check comes across that the library does not give. */
+export interface Parts {
+  /** The XML that lists the sheets, and the XML that gives their paths. */
+  workbook: string;
+  relations: string;
+  /** By the path of their sheet. */
+  readonly merges: Map<string, Merge[]>;
+}
+
 /**
  * Looks for what the library would not notice: an archive that expands without bound or fails its
  * checksums, a stray cell so far out that the grid fills the memory, and formulas with no results.
  *
  * @throws AerokrigError for these, or any other error if the archive is damaged.
  */
-export async function checkWorkbook(bytes: Uint8Array, file: string): Promise<void> {
+export async function checkWorkbook(bytes: Uint8Array, file: string): Promise<Parts> {
   const entries = listZip(bytes);
   if (!entries.some(({ name }) => name === "xl/workbook.xml")) {
     throw invalidData(
@@ -43,15 +54,19 @@ export async function checkWorkbook(bytes: Uint8Array, file: string): Promise<vo
     );
   }
   const survey: Survey = { area: 0, calculated: false };
-  let awaitsCalculation = false;
+  const parts: Parts = { workbook: "", relations: "", merges: new Map() };
   for (const entry of entries) {
     const xml = await entry.text();
-    if (entry.name === "xl/workbook.xml")
-      awaitsCalculation = /fullCalcOnLoad="(?:1|true)"/.test(xml);
-    // Formatting rules, which follow the cells, have formulas too.
-    else if (/<(?:\w+:)?sheetData\b/.test(xml))
-      surveySheet(xml.slice(0, xml.lastIndexOf("sheetData")), survey);
+    if (entry.name === "xl/workbook.xml") parts.workbook = xml;
+    else if (entry.name === "xl/_rels/workbook.xml.rels") parts.relations = xml;
+    else if (/<(?:\w+:)?sheetData\b/.test(xml)) {
+      // Formatting rules, which follow the cells, have formulas too.
+      const end = xml.lastIndexOf("sheetData");
+      surveySheet(xml.slice(0, end), survey);
+      parts.merges.set(entry.name, listMerges(xml.slice(end)));
+    }
   }
+  const awaitsCalculation = /fullCalcOnLoad="(?:1|true)"/.test(parts.workbook);
   if (!(survey.area <= MOST.cells)) {
     throw new AerokrigError(
       "too-large",
@@ -68,6 +83,7 @@ export async function checkWorkbook(bytes: Uint8Array, file: string): Promise<vo
       "this formula has never been calculated. Open the workbook in a spreadsheet, recalculate it and save it.",
     );
   }
+  return parts;
 }
 
 function surveySheet(xml: string, survey: Survey): void {
@@ -94,8 +110,4 @@ function surveySheet(xml: string, survey: Survey): void {
   }
   survey.blank ??= formula;
   survey.area += rows * columns;
-}
-
-function columnNumber(letters: string): number {
-  return [...letters].reduce((number, letter) => number * 26 + letter.charCodeAt(0) - 64, 0);
 }

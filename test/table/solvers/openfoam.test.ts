@@ -27,6 +27,16 @@ test.each([
     xyz("total", "porous"),
   ],
   ["total_x total_y total_z\tporous_x porous_y porous_z", "1 2 3\t4 5 6", xyz("total", "porous")],
+  [
+    "forces(0)(pressure viscous)\tforces(1)[pressure,viscous]",
+    "((1 2 3) (4 5 6))\t(7 8 9) (10 11 12)",
+    xyz("forces_0_pressure", "forces_0_viscous", "forces_1_pressure", "forces_1_viscous"),
+  ],
+  [
+    "0:(total_x total_y total_z)\t1:(total_x total_y total_z)",
+    "(1 2 3)\t(4 5 6)",
+    xyz("total_0", "total_1"),
+  ],
   ["Cm\tCl(f)\tCl(r)", "1\t2\t3", ["Cm", "Cl(f)", "Cl(r)"]],
   ["max(p)\tU", "1\t(2 3 4)", ["max(p)", ...xyz("U")]],
 ])("the header %j names every number", (header, row, names) => {

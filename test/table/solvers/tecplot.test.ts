@@ -53,6 +53,7 @@ test.each([
   [`${NAMES}ZONE F=BLOCK\n${ROWS}`, "does not say how many points"],
   [`${NAMES}ZONE I=two\n${ROWS}`, 'has the size "TWO"'],
   ["VARIABLES = a b c d\nZONE I=2\n1 2\n3 4\n5 6\n7 8\n", "by points or by blocks"],
+  [`${NAMES}ZONE I=3\n${ROWS}7 8 9\n`, '"#packing=block"'],
   [`${NAMES}ZONE N=1 E=1 F=FEPOINT\n1 2 3\n4.5 5 6\n1 1 1\n`, "line 4: there are more numbers"],
   [`${NAMES}ZONE I=2 F=BLOCK VARLOCATION=([3]=CELLCENTERED)\n1 2 3 4 5\n`, "cell-centred"],
   [`${NAMES}ZONE I=2\n${ROWS}ZONE I=2 VARSHARELIST=([1,2]=1)\n7\n8\n`, "shared or passive"],
@@ -61,4 +62,19 @@ test.each([
   ["VARIABLES = a a\n1 2\n", 'already called "a"'],
 ])("%j is refused with its cause", (text, message) => {
   expect(refusal(() => read(text))).toMatch(message);
+});
+
+test("a square zone is read as the user says, or as the file's other zones show", () => {
+  const text = `${NAMES}ZONE I=3\n${ROWS}7 8 9\n`;
+  expect(read(text, ["x"], "packing=block")).toEqual({ x: [1, 2, 3] });
+  expect(read(text, ["x"], "packing=point")).toEqual({ x: [1, 4, 7] });
+  expect(read(`${text}ZONE I=2\n${ROWS}`, ["x"])).toEqual({ x: [1, 4, 7, 1, 4] });
+});
+
+test("a number that differs between the zones' titles is a column, and a zone is a block", () => {
+  const text = `${NAMES}ZONE T="Re=3e6, Mach=0.3"\n${ROWS}ZONE T="Re=3e6, Mach=0.5"\n7 8 9\n`;
+  expect(Object.keys(read(text))).toEqual(["x", "y", "Cp", "Mach"]);
+  expect(read(text, ["Mach"])).toEqual({ Mach: [0.3, 0.3, 0.5] });
+  expect(read(text, ["x", "Mach"], "block=1")).toEqual({ x: [1, 4], Mach: [0.3, 0.3] });
+  expect(read(`${text}VARIABLES = a\nZONE\n1\n`, undefined, "block=3")).toEqual({ a: [1] });
 });
