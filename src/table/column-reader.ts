@@ -1,7 +1,14 @@
 import { adviseOnText, FAILED_RUN } from "./cell-advice.js";
 import { NONE } from "./labels.js";
 import { quoted } from "./messages.js";
-import { type Mark, type Numeral, otherMark, PLAIN_NUMBER, readNumeral } from "./numerals.js";
+import {
+  type Mark,
+  type Numeral,
+  otherMark,
+  PLAIN_NUMBER,
+  readNumeral,
+  readShortDecimal,
+} from "./numerals.js";
 import type { Fault } from "./provenance.js";
 import { type TextAllowance, TextCollector, type Texts } from "./texts.js";
 
@@ -52,8 +59,10 @@ export class ColumnReader {
 
   /** Reads a trimmed cell. */
   read(row: number, text: string): void {
-    if (this.mark === "." && PLAIN_NUMBER.test(text)) {
-      this.values[row] = Number(text);
+    const short = readShortDecimal(text, this.mark === ".");
+    if (short !== undefined || (this.mark === "." && PLAIN_NUMBER.test(text))) {
+      this.values[row] = short ?? Number(text);
+      this.numeric = true;
       return;
     }
     const numeral = readNumeral(text);

@@ -45,7 +45,8 @@ function namesBetween(
 }
 
 function namesBetweenSpaces(record: TextRecord, row: TextRecord): readonly string[] {
-  const count = beforeComment(row.cells).length;
+  const isFlag = record.cells.length === row.cells.length && !record.cells.includes("!");
+  const count = (isFlag ? row.cells : beforeComment(row.cells)).length;
   let cells = record.text.includes('"') ? record.cells : beforeComment(record.cells);
   if (!record.text.includes('"')) {
     const text = record.text.replace(/\s!.*/, "").trim();

@@ -1,4 +1,9 @@
-import { countLooseNumbers, isDescribedValue, joinValue } from "./blocks/settings.js";
+import {
+  countLooseNumbers,
+  hasLabelWithColon,
+  isDescribedValue,
+  joinValue,
+} from "./blocks/settings.js";
 import { unescapeName } from "./escape.js";
 import { namesOf, withUnitsIfRepeated } from "./header-names.js";
 import { isNumeral } from "./numerals.js";
@@ -70,7 +75,7 @@ function searchHeaders(
   // The lines of `above` from this index on are below every setting, and so the likelier.
   let nearest = 0;
   for (const [index, record] of records.entries()) {
-    if (skipsSettings && isSetting(record, records[index - 1], delimiter)) {
+    if (skipsSettings && isSetting(record, records[index - 1], above, delimiter)) {
       nearest = above.length;
       continue;
     }
@@ -78,14 +83,15 @@ function searchHeaders(
       above.push(record);
       continue;
     }
-    const candidates = (nearest > 0 ? [above.slice(nearest), above] : [above]).flatMap((lines) =>
-      candidatesAbove(record, lines, delimiter),
-    );
+    const near = candidatesAbove(record, above.slice(nearest), delimiter);
+    const far = nearest > 0 ? candidatesAbove(record, above, delimiter) : [];
+    // A line such as `Re 500000` is no reason to look past the settings for a header.
+    const candidates = isPlainData(record) ? [...near, ...far] : near;
     const header =
       candidates.find(({ names }) => fits(names, record.cells)) ??
       candidates.find(({ names }) => fitsOnceMended(names, record, delimiter));
     if (header && (!best || takesOver(header, record, best))) best = { header, row: record };
-    misfit = candidates[0] ?? misfit;
+    misfit = near[0] ?? far[0] ?? misfit;
     [above, nearest] = [[], 0];
     if (isPlainData(record)) break;
   }
@@ -94,11 +100,14 @@ function searchHeaders(
 
 function isSetting(
   record: TextRecord,
-  above: TextRecord | undefined,
+  previous: TextRecord | undefined,
+  texts: readonly TextRecord[],
   delimiter: Delimiter,
 ): boolean {
   if (isDescribedValue(record)) return true;
-  return holdsNumber(record) && (!isFirstRow(record) || !!joinValue(above, record, delimiter));
+  if (!holdsNumber(record)) return false;
+  if (texts.slice(-REACH).some(({ cells }) => hasLabelWithColon(record, cells))) return false;
+  return !isFirstRow(record) || !!joinValue(previous, record, delimiter);
 }
 
 /** Whether a row is all numbers under the names, once a remark is cut off or its numbers parted. */

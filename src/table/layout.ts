@@ -155,6 +155,7 @@ function tryDelimiter(head: readonly Line[], delimiter: Delimiter, selection: Se
   const records = [...selectColumns(all, delimiter, selection.columns)];
   const header = chooseHeader(records, delimiter, selection);
   let fitting = 0;
+  let mended = 0;
   let textCells = 0;
   let numbers = 0;
   for (const [index, record] of records.entries()) {
@@ -164,11 +165,13 @@ function tryDelimiter(head: readonly Line[], delimiter: Delimiter, selection: Se
     numbers += count;
     if (count === 0 || !header || line <= header.record.line) continue;
     if (joinValue(records[index - 1], record, delimiter)) continue;
-    if (fits(header.names, cells) || fitsOnceMended(header.names, record, delimiter)) {
+    if (fits(header.names, cells)) {
       fitting++;
       textCells += cells.filter(Boolean).length - count;
-    }
+    } else if (fitsOnceMended(header.names, record, delimiter)) mended++;
   }
+  // Every row may have a remark, but a split that needs none cut off is the likelier.
+  fitting ||= mended / 2;
   const weight = header ? plausibility(header, delimiter) : 0;
   // If nothing fits, the split that finds the most numbers gives the most useful message.
   const score = fitting * weight > 0 ? [fitting * weight, -textCells] : [0, numbers];

@@ -54,6 +54,32 @@ export function readNumeral(cell: string): Numeral | undefined {
   return undefined;
 }
 
+/** Up to this many digits, a whole number and a power of ten are both exact as doubles. */
+const EXACT_DIGITS = 15;
+const [ZERO, POINT] = ["0".charCodeAt(0), ".".charCodeAt(0)];
+
+/**
+ * Reads the commonest kind of cell, such as `-12.5`, faster than `Number` and to the same value:
+ * one division of exact numbers is rounded correctly. Gives undefined for any other cell.
+ */
+export function readShortDecimal(cell: string, takesPoint: boolean): number | undefined {
+  const start = cell[0] === "-" ? 1 : 0;
+  const length = cell.length - start;
+  if (length === 0 || length > EXACT_DIGITS) return undefined;
+  let digits = 0;
+  // It is 0 until the point is passed.
+  let divisor = 0;
+  for (let index = start; index < cell.length; index++) {
+    const code = cell.charCodeAt(index);
+    if (code >= ZERO && code <= ZERO + 9) {
+      digits = 10 * digits + (code - ZERO);
+      divisor *= 10;
+    } else if (code === POINT && takesPoint && divisor === 0 && length > 1) divisor = 1;
+    else return undefined;
+  }
+  return (start === 1 ? -digits : digits) / (divisor || 1);
+}
+
 /** Whether a trimmed cell is a number, or a word that stands for one such as `NaN`. */
 export function isNumeral(cell: string): boolean {
   return PLAIN_NUMBER.test(cell) || readNumeral(cell) !== undefined;

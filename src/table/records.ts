@@ -27,7 +27,7 @@ interface Split {
 }
 
 /** A name that is only `#`, `%` or `!` is a cell. */
-const COMMENT = /^[ \ufeff]*(?!#N\/A|#[A-Z/0]+[!?]|[#%!][,;])[#%!]+|^\t[ \t]*!+(?= )/i;
+const COMMENT = /^[ \ufeff]*(?!#N\/A|#[A-Z/0]+[!?]|[#%!][,;])[#%!]+/i;
 /** A no-break space, as pasted from a web page, is a space unless it groups thousands. */
 const SPACES = /(?:[ \t]|(?<!\d)\u00a0|\u00a0(?!\d{3}))[ \t\u00a0]*/;
 const QUOTED = '"[^"]*(?:""[^"]*)*"?';
@@ -108,7 +108,9 @@ export function isRule(text: string): boolean {
 export function splitCells(text: string, delimiter: Delimiter): Split {
   if (!text.includes('"')) {
     if (delimiter === " ") return { cells: text.trim().split(SPACES) };
-    return { cells: text.split(delimiter).map((cell) => cell.trim()) };
+    const cells = text.split(delimiter);
+    for (let index = 0; index < cells.length; index++) cells[index] = cells[index].trim();
+    return { cells };
   }
   // Papa Parse takes a quote as a quote only at the very start of a cell, so padding goes first.
   const tight =

@@ -12,7 +12,7 @@ import type { TextFile } from "./text.js";
 
 /** The sentence that says how to leave a line out. */
 export function toOmit({ selection }: TextFile, line: number): string {
-  return `To leave it out, ${putSelector(selection, `omit=${line}`)}.`;
+  return `To leave the line out, ${putSelector(selection, `omit=${line}`)}.`;
 }
 
 /** The sentences that say how to give the header of a first row with `count` cells. */
@@ -88,7 +88,7 @@ export function ragged(
   const [from, to] = [selection.lines?.first ?? 1, line - 1];
   const remedy = isFirst
     ? `${toOmit(file, line)} ${toNameColumns(file, cells.findLastIndex(Boolean) + 1)}`
-    : `To leave the row out, ${putSelector(selection, `omit=${line}`)}, or ` +
+    : `To leave the line out, ${putSelector(selection, `omit=${line}`)}, or ` +
       `${withSelector(selection, linesSelector(selection, from, to))} to end the table above it.`;
   if (stray < 0) {
     const filler = delimiter === " " ? "Write NaN" : "Leave an empty cell";

@@ -191,11 +191,11 @@ class RowCollector {
     return table;
   }
 
-  /** A first or last row that is mostly text may be units or a footnote that went unrecognised. */
+  /** A first or last row that is half text or more may be units or a footnote that went unrecognised. */
   private withOmission(fault: Fault): Fault {
     const row = [this.firstRow, this.lastRow].find((one) => one?.line === this.lines[fault.row]);
     const filled = row?.cells.filter(Boolean) ?? [];
-    if (!row || 2 * filled.filter(isNumeral).length >= filled.length) return fault;
+    if (!row || 2 * filled.filter(isNumeral).length > filled.length) return fault;
     const omit = putSelector(this.file.selection, `omit=${row.line}`);
     return { ...fault, cause: `${fault.cause} If this row is not a run, ${omit}.` };
   }

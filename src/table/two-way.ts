@@ -5,7 +5,7 @@ import { counted, invalidData, place } from "./messages.js";
 import { isNumeral } from "./numerals.js";
 import type { Delimiter, TextRecord } from "./records.js";
 import { cellsUnder, countFilled, fits, isNumberLike } from "./row-cells.js";
-import { putSelector } from "./selection.js";
+import { toOmit } from "./row-faults.js";
 import type { TextFile } from "./text.js";
 import { isUnit } from "./units.js";
 
@@ -125,13 +125,17 @@ function readTop(
   if (start < 0) return undefined;
   const corner = cells.slice(0, start).filter(Boolean).join(" ");
   const values = valuesAcross(cells.slice(start));
-  if (!values || (isNumeral(corner) && record.line !== selection.header)) return undefined;
+  const mayBeRow = cells.slice(0, start).some((cell) => isNumeral(cell));
+  if (!values || (mayBeRow && record.line !== selection.header)) return undefined;
   if (selection.grid) return { names: selection.grid, values, side };
   if (values[0] !== cells[start]) return undefined;
 
   const plain = above.filter(({ comment }) => !comment);
   const inCorner = namesInCorner(corner);
-  const caption = inCorner || delimiter === " " ? undefined : plain.at(-1);
+  const isUnderHeader = above.some(
+    (line) => new Set(line.cells.slice(start).filter(Boolean)).size >= values.length,
+  );
+  const caption = inCorner || delimiter === " " || isUnderHeader ? undefined : plain.at(-1);
   const inputs = inCorner ?? (caption && namesInCaption(caption, corner, side, cells.length));
   if (!inputs) return undefined;
   const titles = above.filter((line) => line !== caption).map(({ cells }) => cells.filter(Boolean));
@@ -158,7 +162,8 @@ function namesInCaption(
   width: number,
 ): string[] | undefined {
   const [across, ...others] = new Set(cells.slice(side + 1).filter(Boolean));
-  if (!across || others.length > 0 || cells.some((cell) => isNumeral(cell))) return undefined;
+  if (!across || isUnit(across) || others.length > 0 || cells.some((cell) => isNumeral(cell)))
+    return undefined;
   // Otherwise this is a header that lacks some names.
   if (cells[side] !== "" && cells.length < width) return undefined;
   const down = corner || cells[side];
@@ -169,15 +174,15 @@ function checkedCells(
   record: TextRecord,
   { side, values }: Top,
   delimiter: Delimiter,
-  { name, selection }: TextFile,
+  file: TextFile,
 ): readonly string[] {
   const names = [...Array<string>(side).fill(""), "side", ...values];
   const cells = cellsUnder(names, record, delimiter);
   if (fits(names, cells) && !cells.slice(0, side).some(isNumeral)) return cells;
   throw invalidData(
-    place(name, record.line),
+    place(file.name, record.line),
     `the row does not have one cell for each of the ${counted(values.length, "value")} across ` +
-      `the top. To leave it out, ${putSelector(selection, `omit=${record.line}`)}.`,
+      `the top. ${toOmit(file, record.line)}`,
   );
 }
 

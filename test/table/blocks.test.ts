@@ -41,6 +41,11 @@ test.each(["Mach = $", "# Mach = $"])("%j needs the header only once", (heading)
   expect(read(`alpha CL\n${text}`)).toEqual(STACKED);
 });
 
+test("a heading is not taken for a labelled row of its width", () => {
+  const text = "M,1\nrun,y\nA,5\n\nM,2\nrun,y\nB,6\n";
+  expect(read(text, ["M", "y"])).toEqual({ M: [1, 2], y: [5, 6] });
+});
+
 test("a setting keeps its value until a heading changes it", () => {
   const text = "M = 1\nh = 0\nx,y\n1,1\nh = 9\n2,2\nM = 2\nh = 0\n3,3\n";
   expect(read(text, ["M", "h"])).toEqual({ M: [1, 1, 2], h: [0, 9, 0] });

@@ -32,6 +32,16 @@ test("a written table reads back equal, whatever its names and numbers", () => {
   );
 });
 
+test("a decimal of any length is the number that JavaScript reads", () => {
+  const decimal = fc.stringMatching(/^-?\d{1,9}\.\d{0,9}$/);
+  fc.assert(
+    fc.property(fc.array(decimal, { minLength: 1 }), (cells) => {
+      expect(read(`x\n0.5\n${cells.join("\n")}`).x.slice(1)).toEqual(cells.map(Number));
+    }),
+    { ...runs, numRuns: 200 },
+  );
+});
+
 test("a table written in any dialect reads back equal", () => {
   const dialects = fc.record({
     delimiter: fc.constantFrom(",", " , ", ";", "\t", "   "),

@@ -79,6 +79,11 @@ describe("a row of data never passes for a footnote, a remark or units", () => {
     expect(read(text, ["x"])).toEqual({ x: [1, NaN, NaN, 2, NaN] });
   });
 
+  test("a note that repeats a setting does not make its row a heading", () => {
+    const text = "n = 3\ncase,x,note\nA,1,\n\nB,3,n = 3\n";
+    expect(read(text, ["x"])).toEqual({ x: [1, 3] });
+  });
+
   test("labels may end in a colon", () => {
     expect(read("case x\na: 1\nb: 2\n", ["x"])).toEqual({ x: [1, 2] });
   });

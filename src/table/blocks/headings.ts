@@ -50,6 +50,11 @@ export class Headings {
     return this.first.size > 0 && readSettings(record).some(({ name }) => this.first.has(name));
   }
 
+  /** Whether a line has no setting that the first heading lacks. */
+  knowsAllOf(record: TextRecord): boolean {
+    return readSettings(record).every(({ name }) => this.first.has(name));
+  }
+
   /** Whether the first heading has this line too, as a title that is printed on every page. */
   hasTitle(record: TextRecord): boolean {
     return this.titles.has(wording(record));

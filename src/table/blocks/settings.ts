@@ -1,6 +1,6 @@
 import { isNumeral } from "../numerals.js";
 import type { Delimiter, TextRecord } from "../records.js";
-import { countFilled, isNumberLike } from "../row-cells.js";
+import { countFilled, fits, isNumberLike } from "../row-cells.js";
 import { isUnit } from "../units.js";
 
 /** A name and its value in a heading, such as `PROP RPM = 2000`. */
@@ -18,7 +18,7 @@ const LONGEST_NAME = 60;
 
 /** `0.75  Re  ! in millions`, as Fortran programs read their settings. */
 const VALUE_FIRST =
-  /^\s*([-+.\d]\S*|@?"[^"]*"|true|false|default)\s+([a-z_][\w()]*)(\s+(?:!|-\s).*)?\s*$/i;
+  /^\s*([-+.]*\d\S*|@?"[^"]*"|true|false|default)\s+(?!nan\b|inf\b)([a-z_][\w()]*)(\s+(?:!|-\s).*)?\s*$/i;
 /** `Airfoil: Clark Y`, up to a delimiter or a wide space. */
 const TEXT_VALUE =
   /(\p{L}(?:[^=:,;|\s]| (?! )){0,40})\s*[=:][\s,;|]*(\p{L}[^=:,;|\t]*?)(?=\s{2}|\s*(?:[,;|\t]|$))/gu;
@@ -66,6 +66,11 @@ export function countLooseNumbers(cells: readonly string[]): number {
     before = cell;
   }
   return count;
+}
+
+/** `wing: 0.5` looks like a setting, but may be a row if it has a cell for each of these names. */
+export function hasLabelWithColon({ cells }: TextRecord, names: readonly string[]): boolean {
+  return cells[0].endsWith(":") && cells.some((cell) => isNumeral(cell)) && fits(names, cells);
 }
 
 /** Whether a line is a value, its name and then a comment. */

@@ -4,7 +4,12 @@ import type { Delimiter, TextRecord } from "../records.js";
 import { areSameCells, cellsUnder, countFilled, fits, isNumberLike } from "../row-cells.js";
 import { areUnits } from "../units.js";
 import type { Headings } from "./headings.js";
-import { countLooseNumbers, isDescribedValue, readSettings } from "./settings.js";
+import {
+  countLooseNumbers,
+  hasLabelWithColon,
+  isDescribedValue,
+  readSettings,
+} from "./settings.js";
 
 /** Where a line stands, which says much about whether it is a row. */
 export interface Surroundings {
@@ -12,11 +17,13 @@ export interface Surroundings {
   readonly isApart: boolean;
   /** Whether a header follows it before the next row. */
   readonly isAboveHeader: boolean;
+  /** Whether no row follows it. */
+  readonly isLast: boolean;
 }
 
 const DIGITS = /^[-+.\d][-+\d.,eE]*$/;
 const FOOTNOTE_MARK =
-  /^(?:[*†‡]+\s*\p{L}|\(?\w\) \S|\[\d\] \S|(?:notes?|remarks?|sources?|n\.?b\.?)(?: \d+)?\s?[:.]|(?:end|eof)$)/iu;
+  /^(?:[*†‡]+\s*\p{L}|\(?\w\) \S|\[\d\] \S|(?:notes?|remarks?|sources?|n\.?b\.?)(?: \d+)?\s?[:.]|(?:end|eo[ft])$)/iu;
 
 /**
  * What the rows of a table look like, as its header and first row show. It tells them from the
@@ -28,7 +35,9 @@ export class RowShape {
   private readonly cells: readonly string[];
   private readonly numeric: readonly boolean[];
   private readonly firstNumber: number;
+  private readonly secondNumber: number;
   private readonly lastNumber: number;
+  private readonly known: ReadonlySet<string>;
 
   constructor(
     readonly header: Header,
@@ -39,6 +48,11 @@ export class RowShape {
     this.cells = cellsUnder(header.names, firstRow, delimiter);
     this.numeric = this.cells.map((cell) => isNumeral(cell));
     this.firstNumber = Math.max(0, this.numeric.indexOf(true));
+    this.secondNumber = Math.max(
+      this.firstNumber,
+      this.numeric.indexOf(true, this.firstNumber + 1),
+    );
+    this.known = new Set(header.names.filter(Boolean));
     this.lastNumber = Math.max(0, this.numeric.lastIndexOf(true));
   }
 
@@ -47,9 +61,10 @@ export class RowShape {
     return (
       cells.length === this.cells.length &&
       !comment &&
-      DIGITS.test(cells[this.firstNumber]) &&
-      DIGITS.test(cells[this.lastNumber]) &&
-      !areSameCells(cells, this.header.record.cells)
+      startsAsNumber(cells[this.firstNumber]) &&
+      startsAsNumber(cells[this.secondNumber]) &&
+      !cells[this.lastNumber].includes(" ") &&
+      cells[this.firstNumber] !== this.header.record.cells[this.firstNumber]
     );
   }
 
@@ -79,10 +94,14 @@ export class RowShape {
   ): boolean {
     const { cells } = record;
     if (record.comment || this.repeatsHeader(record)) return false;
+    if (hasLabelWithColon(record, this.header.names) && !headings?.isSetBy(record)) {
+      if (!isApart || !this.numeric[0]) return true;
+    }
     const numbers = countLooseNumbers(cells);
     if (numbers === 0 || (above && areUnits(cells, true))) return false;
-    if (numbers < countFilled(cells) && this.namesEachNumber(record, numbers)) {
-      if (headings?.isSetBy(record)) return false;
+    if (numbers < countFilled(cells) && this.namesEachNumber(record)) {
+      if (headings?.isSetBy(record) && (headings.knowsAllOf(record) || !this.agrees(record)))
+        return false;
       const mayBeHeading = isDescribedValue(record) || (isApart && !isNumberLike(cells[0]));
       if (mayBeHeading && !this.agrees(record)) return false;
     }
@@ -92,29 +111,32 @@ export class RowShape {
   }
 
   /** Whether a line that is not surely a row is a heading or a footnote. */
-  isNote(record: TextRecord, { isApart, isAboveHeader }: Surroundings): boolean {
+  isNote(record: TextRecord, { isApart, isAboveHeader, isLast }: Surroundings): boolean {
     if (record.brokenCell !== undefined) return false;
     const { cells } = record;
     const start = cells.findIndex(Boolean);
     const opening = this.delimiter === " " ? cells.join(" ") : cells[start];
     const isMarked = FOOTNOTE_MARK.test(opening);
-    const isSentence = isMarked || new Set(opening.match(/\p{L}{2,}/gu)).size >= 3;
+    const words = new Set(opening.match(/\p{L}{2,}/gu)).size;
+    const isSentence = isMarked || words >= 3;
     const mayBeLabel = !this.numeric[start] && start < this.width;
     if (countLooseNumbers(cells) > 0) {
       if (isAboveHeader && (isDescribedValue(record) || (isApart && !isNumberLike(cells[start]))))
-        return this.delimiter === " " || this.namesEachNumber(record, countLooseNumbers(cells));
+        return this.delimiter === " " || this.namesEachNumber(record);
       const isProse = this.delimiter === " " && !isNumberLike(cells[0]) && isSentence;
       return isProse && (isMarked || !mayBeLabel);
     }
     const fitsNames = fits(this.header.names, cells);
     const isLone = countFilled(cells) === 1 && this.width > 1;
-    const hasSettings = readSettings(record).length > 0;
     if (mayBeLabel) {
       // A run that failed may have its label and nothing else.
       if (!fitsNames) return isMarked || isApart || isAboveHeader || /[=:]/.test(record.text);
-      return isLone && (isMarked || (isApart && (isSentence || isAboveHeader)));
+      return isLone && (isApart ? isSentence || isAboveHeader : isMarked && words >= 3);
     }
-    if (isSentence || (hasSettings && (isLone || /[=:]/.test(record.text)))) return true;
+    // Labels may be numbers in the first row, as 2412 is, and words further down.
+    if (isSentence && (isLast || isAboveHeader || !fitsNames)) return true;
+    const isExplicit = /[=:]/.test(fitsNames ? opening : record.text);
+    if (isExplicit && readSettings(record).length > 0) return true;
     // A word for each name may be a failed run, unless all around it says that it is a title.
     return isLone || !fitsNames ? isApart || isAboveHeader : isApart && isAboveHeader;
   }
@@ -135,6 +157,9 @@ export class RowShape {
     const repeat = lines.findLastIndex(({ cells }) => areSameCells(cells, header.record.cells));
     const again = repeat < 0 ? undefined : { ...header, record: lines[repeat] };
     if (again && !isMisfit) return again;
+    const mayDiffer = (line: TextRecord): boolean =>
+      !line.comment || line.cells.some((cell) => this.known.has(cell));
+    if (!isMisfit && !lines.some(mayDiffer)) return undefined;
     const others = lines.slice(repeat + 1).filter((line) => this.mayName(line));
     const other = candidatesAbove(row, others, this.delimiter).find(
       (candidate) =>
@@ -152,7 +177,7 @@ export class RowShape {
 
   /** Whether names are a new header, although the row below them would suit this table too. */
   private isRival({ names, record }: Header, row: TextRecord): boolean {
-    const known = new Set(this.header.names.filter(Boolean));
+    const { known } = this;
     const own = names.filter(Boolean);
     const shared = own.filter((name) => known.has(name)).length;
     if (record.comment) return own.length === known.size && shared > known.size / 2;
@@ -162,24 +187,33 @@ export class RowShape {
     return shared > 0 || (words.size > 1 && words.size === overNumbers.length);
   }
 
-  /** Whether a line has a cell for each name, with a number where the first row has its first. */
+  /** Whether a line has a cell for each name, with numbers where the first row has them. */
   private agrees(record: TextRecord): boolean {
     const cells = cellsUnder(this.header.names, record, this.delimiter);
     if (!fits(this.header.names, cells)) return false;
     if (isDescribedValue(record)) return this.numeric[0] && !this.numeric[1];
-    return this.delimiter === " "
-      ? cells.some((cell, k) => this.numeric[k] && isNumeral(cell))
-      : isNumeral(cells[this.firstNumber]);
+    // A sentence may happen to have a word for each column, so one number shows little there.
+    if (this.delimiter !== " " || this.numeric[0]) return isNumeral(cells[this.firstNumber]);
+    return cells.some((cell, k) => this.numeric[k] && isNumeral(cell));
   }
 
-  private namesEachNumber(record: TextRecord, numbers: number): boolean {
+  private namesEachNumber(record: TextRecord): boolean {
     if (isDescribedValue(record)) return true;
     // Two numbers side by side are cells of a row. That is quicker to see than the settings.
     const { cells } = record;
     if (cells.some((cell, k) => k > 0 && DIGITS.test(cell) && DIGITS.test(cells[k - 1])))
       return false;
-    return readSettings(record).length >= numbers;
+    const filled = cells.filter(Boolean);
+    if (isNumberLike(filled[0]) && (filled.length > 2 || this.delimiter !== " ")) return false;
+    const values = new Set(readSettings(record).map(({ value }) => value));
+    return cells.every((cell) => !isNumberLike(cell) || values.has(cell));
   }
+}
+
+/** Whether a digit is the first character, or the second after a sign. */
+function startsAsNumber(cell: string): boolean {
+  const first = cell[0] === "-" || cell[0] === "+" ? cell[1] : cell[0];
+  return first >= "0" && first <= "9";
 }
 
 /** Whether two lines have equally many cells, and a number in the same place. */

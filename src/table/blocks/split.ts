@@ -59,7 +59,8 @@ class Splitter {
 
   /** Takes an ordinary row that follows another, and is false for anything else. */
   passes(record: TextRecord): boolean {
-    if (!this.block || this.gap.length > 0 || !this.shape.isOrdinary(record)) return false;
+    const follows = this.block && this.gap.length === 0 && record.line === this.lastLine + 1;
+    if (!follows || !this.shape.isOrdinary(record)) return false;
     this.lastRow = record;
     this.lastLine = record.line;
     return true;
@@ -101,7 +102,8 @@ class Splitter {
       const isAboveHeader = !!header && record.line < header.record.line;
       if (record === header?.record || record === header?.units) continue;
       if (above.repeatsHeader(record)) continue;
-      const isNote = record.comment || this.isNote(record, isAboveHeader ? above : shape, header);
+      const isNote =
+        record.comment || this.isNote(record, isAboveHeader ? above : shape, header, !next);
       if (isNote) notes.push(record);
       if (!isNote || record.comment) rest.push(record);
     }
@@ -140,15 +142,23 @@ class Splitter {
     return shape.isSurelyRow(record, above, this.apartFrom <= record.line, block?.headings);
   }
 
-  private isNote(record: TextRecord, shape: RowShape, header?: Header): boolean {
-    if (this.block?.headings.isSetBy(record)) return true;
+  private isNote(
+    record: TextRecord,
+    shape: RowShape,
+    header: Header | undefined,
+    isLast: boolean,
+  ): boolean {
     // Whoever names the header's line means that the words under it are no header.
     const isSubtitle = !this.block && this.layout.isChosen && countLooseNumbers(record.cells) === 0;
     if (isSubtitle && !shape.holdsOnlyLabels(record)) return true;
     const isAboveHeader = !!header && record.line < header.record.line;
-    if (isAboveHeader && this.block?.headings.hasTitle(record)) return true;
     const isApart = this.apartFrom <= record.line && (!header || isAboveHeader);
-    return shape.isNote(record, { isApart, isAboveHeader });
+    const headings = this.block?.headings;
+    // Under a title "Run 3", the label "Run 4" alone is still a run that failed.
+    const mayBeRun = shape.holdsOnlyLabels(record) && !isApart && !/[=:]/.test(record.text);
+    if (headings?.isSetBy(record) && !mayBeRun) return true;
+    if (isAboveHeader && headings?.hasTitle(record)) return true;
+    return shape.isNote(record, { isApart, isAboveHeader, isLast });
   }
 
   /** @param endsBlock - Whether it ends one of several blocks, where a sweep may stop part of the way. */
