@@ -120,11 +120,12 @@ async function readResults(
   source: ResultSource,
   tolerance?: number,
 ): Promise<Results> {
-  const file = locate(folder, source.file, UNFINISHED);
+  const [name, selector] = source.file.split(/#(.*)/s);
+  const file = locate(folder, name, UNFINISHED);
   const results = source.pattern
     ? { values: chosen(await numbersInLog(folder, file, source.pattern, UNFINISHED), source) }
     : ((await readObject(folder, file, source)) ??
-      (await readLastRow(folder, file, source, tolerance)));
+      (await readLastRow(folder, file, source, { tolerance, selector })));
   if (![...results.values.values()].some(Number.isFinite))
     throw failure(
       `it diverged: ${file} ends with no number for ${listNames([...results.values.keys()])}`,
@@ -159,10 +160,10 @@ async function readLastRow(
   folder: CaseFolder,
   file: string,
   source: ResultSource,
-  tolerance?: number,
+  { tolerance, selector }: { readonly tolerance?: number; readonly selector?: string },
 ): Promise<Results> {
   const read = (tailBytes: number): Promise<History | undefined> =>
-    readHistory(folder, file, tailBytes, { endsLines: false });
+    readHistory(folder, file, tailBytes, { endsLines: false, selector });
   const history = await read(TAIL.short);
   if (!history) throw failure(`${UNFINISHED}${file} has no row`);
   const names = Object.keys(history.columns);

@@ -153,3 +153,13 @@ test.each([
     readTree({ "cases.json": recipe, "d.csv": "id,x\n1,2\n", a: RESULT }),
   ).rejects.toThrow(message);
 });
+
+test("a long history may stand under a preamble with numbers, and a part of a file may be named", async () => {
+  const rows = lines(5000, (k) => [k, towards(2)(k)]);
+  const a = {
+    "out.csv": `3 ! zones\n1.5 ! chord\niter,CL\n${rows}`,
+    "two.txt": "x y\n1 2\n\nCD z\n3 4\n",
+  };
+  const results = [{ file: "out.csv" }, { file: "two.txt#4:5", columns: ["CD"] }];
+  expect(rowOf(await described({ results }, { a }))).toEqual({ CL: 2, CD: 3 });
+});
