@@ -14,7 +14,7 @@ const CASE = "case";
 export class CaseTable {
   private readonly paths: string[] = [];
   private readonly succeeded: number[] = [];
-  private readonly settings = new Map<string, Setting[]>();
+  private readonly settings = new Map<string, Setting[]>([[CASE, []]]);
   private readonly named = new Set<string>();
   private readonly values = new Map<string, number[]>();
   private readonly slopes = new Map<string, { along: string; cells: number[] }>();
@@ -28,15 +28,16 @@ export class CaseTable {
   /** A failed run has no results. It keeps its row, so that it can be seen. */
   add(path: string, name: string, { settings, named = [] }: Case, results?: Results): void {
     const row = this.paths.push(path) - 1;
-    for (const [key, value] of [[CASE, name] as const, ...settings]) {
+    for (const [key, value] of respelled(new Map([...settings, [CASE, name]]), this.settings)) {
       const cells = cellsOf(this.settings, key, () => []);
       // A slice of a string keeps the whole file alive, and a copy does not.
-      cells[row] ??= value === cells[row - 1] ? cells[row - 1] : structuredClone(value);
+      cells[row] = value === cells[row - 1] ? cells[row - 1] : structuredClone(value);
     }
     for (const key of [CASE, ...named]) this.named.add(key);
     if (!results) return;
     this.succeeded.push(row);
-    for (const [key, value] of results.values) cellsOf(this.values, key, () => [])[row] = value;
+    for (const [key, value] of respelled(results.values, this.values))
+      cellsOf(this.values, key, () => [])[row] = value;
     for (const { of, along, value } of results.slopes ?? [])
       cellsOf(this.slopes, slopeName(of, along), () => ({ along, cells: [] })).cells[row] = value;
   }
@@ -125,6 +126,21 @@ export class CaseTable {
         : { row, cause: `${quoted(String(cells[row]))} is text, and not a number.` };
     return { values, fault, texts: texts.finish() };
   }
+}
+
+/** A case's entries under the names that earlier cases used. Case matters only between names of one case, such as CL and Cl. */
+function respelled<T>(
+  own: ReadonlyMap<string, T>,
+  columns: ReadonlyMap<string, unknown>,
+): [string, T][] {
+  if ([...own.keys()].every((name) => columns.has(name))) return [...own];
+  const free = [...columns.keys()].filter((name) => !own.has(name));
+  const known = new Map(free.map((name) => [foldName(name), name]));
+  return Array.from(own, ([name, value]) => {
+    const earlier = columns.has(name) ? undefined : known.get(foldName(name));
+    known.delete(foldName(name));
+    return [earlier ?? name, value];
+  });
 }
 
 function cellsOf<T>(columns: Map<string, T>, name: string, start: () => T): T {

@@ -60,7 +60,10 @@ async function readParameters(
   if (designs) return designs(folder.name);
   if (file) {
     const own = locate(folder, file);
-    return pattern ? numbersInLog(folder, own, pattern) : readSettings(await folder.text(own), own);
+    if (pattern) return numbersInLog(folder, own, pattern);
+    const settings = readSettings(await folder.text(own), own);
+    if (settings.size === 0) throw failure(`${own} has no setting such as "mach = 0.8"`);
+    return settings;
   }
   const found = matchName(name ?? "", folder.name);
   if (!found) throw failure(`its name does not fit "${name}"`);

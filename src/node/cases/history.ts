@@ -24,7 +24,7 @@ const ROW = /^[ \t"(]*[-+]?\.?\d.*/gm;
 interface HistoryOptions {
   /** `start` reads the first rows instead. */
   readonly side?: "start" | "end";
-  /** Solvers end every line, so a last one without an ending was cut short and is left out. A script may not. */
+  /** Solvers end every line, so a short last one without an ending was cut, and is left out. A script may not. */
   readonly endsLines?: boolean;
   /** What follows a `#` after the file's name. Such a file is read whole. */
   readonly selector?: string;
@@ -58,7 +58,7 @@ export async function readHistory(
       : (await folder.bytes(file, Math.min(wanted, size - start), "end")).bytes;
   const rows = tail.subarray(
     isWhole || side === "start" ? 0 : tail.indexOf("\n") + 1,
-    endsLines ? tail.lastIndexOf("\n") + 1 : undefined,
+    side === "start" || (endsLines && isCutShort(tail)) ? tail.lastIndexOf("\n") + 1 : undefined,
   );
   if (rows.length === 0) return undefined;
   try {
@@ -69,6 +69,19 @@ export async function readHistory(
     // Lines were counted without the middle of the file.
     throw failure(error.message.replace(/, lines? \d+(?: to \d+)?/, ", near its end"));
   }
+}
+
+/** Whether the last line has fewer cells than the one before, or a much shorter last cell. */
+function isCutShort(rows: Buffer): boolean {
+  const [last, before = []] = rows
+    .toString("latin1", Math.max(0, rows.length - HEAD_BYTES))
+    .split("\n")
+    .reverse()
+    .slice(0, 2)
+    .map((line) => line.trim().split(/[\s,]+/));
+  return (
+    last.length !== before.length || String(last.at(-1)).length < String(before.at(-1)).length - 2
+  );
 }
 
 /** Where the rows start. A preamble may have lines of numbers too, but not three alike in a row. */

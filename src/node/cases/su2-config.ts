@@ -52,7 +52,8 @@ export class Su2Config {
     for (const [key, text] of this.options) {
       if (key.endsWith("FILENAME") && key !== "MESH_FILENAME") continue;
       const numbers = this.words(key).map((word) => readNumeral(word)?.value ?? Number.NaN);
-      if (numbers.length === 0 || numbers.some(Number.isNaN)) settings.set(key, text);
+      if (numbers.length === 0 || numbers.some(Number.isNaN))
+        settings.set(key, key === "MESH_FILENAME" ? text : text.toUpperCase());
       else if (numbers.length === 1 && key !== "DV_VALUE") settings.set(key, numbers[0]);
       else for (const [k, value] of numbers.entries()) settings.set(`${key}_${k + 1}`, value);
     }

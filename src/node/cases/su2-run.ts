@@ -89,7 +89,8 @@ export async function readRun(
   const shortfall = isUnsteady ? "" : await unmetCriterion(folder, config, history);
   if (shortfall === undefined)
     return { file, values: finalValues(history, watch), ending: "converged" };
-  checkFinished(config, history, shortfall);
+  // Without its residual, a run that converged early cannot be told from one that was stopped.
+  if (shortfall !== UNKNOWN) checkFinished(config, history, shortfall);
   const { values, isCycle } = await settledValues(history, watch, read);
   if (!isCycle && !isUnsteady) await checkResidualFell(folder, config, history);
   return { file, values, ending: isCycle ? "cycle" : isUnsteady ? "converged" : "steady" };
@@ -113,6 +114,8 @@ function watchOf({ file, columns }: History, config: Su2Config): Watch {
   const judged = outputs.filter((name) => JUDGED.test(name));
   return { outputs, judged: judged.length > 0 ? judged : outputs };
 }
+
+const UNKNOWN = "unknown";
 
 /** Undefined if the last row meets every one of the configuration's criteria. Otherwise, what it lacks. */
 async function unmetCriterion(
@@ -145,7 +148,7 @@ async function unmetCriterion(
       lastOf(history, name) - start,
       config.number("CONV_RESIDUAL_MINVAL", DEFAULT.residual),
     ];
-    if (Number.isNaN(reached)) return "";
+    if (Number.isNaN(reached)) return name in history.columns ? "" : UNKNOWN;
     if (reached > wanted) return ` with ${name} at ${rounded(reached)}, short of ${wanted}`;
   }
   return undefined;

@@ -41,7 +41,7 @@ export async function openSu2Case(folder: CaseFolder): Promise<Case | undefined>
 
 const NOTES = {
   converged: [],
-  steady: ["it reached its limit of iterations unconverged, but its coefficients are steady"],
+  steady: ["its history does not show SU2's criteria met, but its coefficients are steady"],
   cycle: [IN_CYCLE],
 } as const;
 

@@ -163,3 +163,14 @@ test("a long history may stand under a preamble with numbers, and a part of a fi
   const results = [{ file: "out.csv" }, { file: "two.txt#4:5", columns: ["CD"] }];
   expect(rowOf(await described({ results }, { a }))).toEqual({ CL: 2, CD: 3 });
 });
+
+test("names match between cases whatever their case, unless one case has both", async () => {
+  const cases = { a: RESULT, b: { "out.csv": "cd,Cl,CL\n1,2,3" } };
+  const { table, column } = await described({}, cases);
+  expect(Object.keys(table)).toEqual(["case", "CL", "CD", "Cl"]);
+  expect(["CL", "CD", "Cl"].map(column)).toEqual([
+    [0.5, 3],
+    [0.02, 1],
+    [Number.NaN, 2],
+  ]);
+});

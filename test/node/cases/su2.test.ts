@@ -123,7 +123,7 @@ test("steady coefficients count at the limit of iterations, with a note, even if
   const history = { rows: 400, residual: stalled, CL: (k) => 1e-7 / (k + 1) };
   const { column, warnings } = await readTree({ a: su2Flow({}, history) });
   expect(column("CD")).toEqual(near([0.02]));
-  expect(warnings).toEqual([expect.stringMatching(/^a: .*unconverged.*steady/)]);
+  expect(warnings).toEqual([expect.stringMatching(/^a: .*criteria.*steady/)]);
 });
 
 test.each([400, 30_000])(
@@ -149,6 +149,16 @@ test.each([400, 30_000])(
     ]);
   },
 );
+
+test("a history without residuals is judged by its coefficients, and a whole last line needs no ending", async () => {
+  const bare = (rows) => ({
+    "flow.cfg": su2Config(),
+    "history.csv": `Inner_Iter,CL\n${lines(rows, (k) => [k, towards(0.5)(k)])}`,
+  });
+  const unended = { ...su2Flow(), "history.csv": su2History().trimEnd() };
+  const { column } = await readTree({ a: bare(100), b: bare(20), c: unended });
+  expect(column("CL")).toEqual([expect.closeTo(0.5, 8), Number.NaN, expect.closeTo(0.5, 8)]);
+});
 
 test("a slow drift is seen in a history that is flat over its last rows", async () => {
   const history = { rows: 30_000, residual: stalled, CL: (k) => 0.5 + k / 1e6 };
