@@ -68,17 +68,11 @@ export async function readCampaign(
   const open = await readerOf(root, recipe);
   const cases = new CaseTable(root.path);
   const paths = [...root.read];
-  const [failures, notes] = [new Map<string, string[]>(), new Map<string, string[]>()];
+  const [failures, notes] = [new Remarks(), new Remarks()];
   const strangers: string[] = [];
   const names = root.folders().filter((name) => fitsPattern(name, recipe?.folders ?? "*"));
   for (const name of names) {
     const folder = root.inside(name);
-    const tell = (remarks: Map<string, string[]>, remark: string): void => {
-      remarks
-        .set(remark, remarks.get(remark) ?? [])
-        .get(remark)
-        ?.push(name);
-    };
     // A case whose settings cannot be read has failed like any other.
     const found = await open(folder).catch((error) => ({
       settings: new Map(),
@@ -88,20 +82,14 @@ export async function readCampaign(
       strangers.push(name);
       continue;
     }
-    const results = await found.results().catch((error) => tell(failures, reasonOf(error)));
-    for (const note of results?.notes ?? []) tell(notes, note);
+    const results = await found.results().catch((error) => failures.add(reasonOf(error), name));
+    for (const note of results?.notes ?? []) notes.add(note, name);
     cases.add(folder.path, name, found, results || undefined);
     paths.push(...folder.read);
   }
 
-  const listed = (remarks: Map<string, string[]>, verb = ""): string[] =>
-    Array.from(
-      remarks,
-      ([remark, own]) =>
-        `${own.length > 2 && own.length === names.length - strangers.length ? "every case" : own.join(", ")}${verb}: ${remark}.`,
-    );
   if (!cases.hasResults) {
-    const reasons = Array.from(failures, ([reason, own]) => `${listNames(own)}: ${reason}.`);
+    const reasons = failures.lines(listNames);
     throw invalidData(
       root.path,
       reasons.length > 0
@@ -109,13 +97,31 @@ export async function readCampaign(
         : `none of its ${counted(root.folders().length, "folder")} is a case that ${RECIPE_FILE} describes.`,
     );
   }
-  for (const line of [...listed(failures, " failed"), ...listed(notes)])
+  const count = names.length - strangers.length;
+  const named = (own: readonly string[]): string =>
+    own.length === count && count > 2 ? "every case" : own.join(", ");
+  for (const line of [...failures.lines((own) => `${named(own)} failed`), ...notes.lines(named)])
     warn(`${root.path}: ${line}`);
   if (strangers.length > 0) warn(`${root.path}: left out ${listNames(strangers)} (not a case).`);
   return { ...cases.finish(), paths };
 }
 
 const MOST_REASONS = 3;
+
+/** What there is to say of cases. Those of which the same is said share a line. */
+class Remarks {
+  private readonly cases = new Map<string, string[]>();
+
+  add(remark: string, name: string): void {
+    const names = this.cases.get(remark) ?? [];
+    names.push(name);
+    this.cases.set(remark, names);
+  }
+
+  lines(subject: (names: readonly string[]) => string): string[] {
+    return Array.from(this.cases, ([remark, names]) => `${subject(names)}: ${remark}.`);
+  }
+}
 
 /** A recipe that says where no results are leaves them to the known solvers. */
 async function readerOf(root: CaseFolder, recipe: Recipe | undefined): Promise<CaseReader> {
