@@ -30,6 +30,7 @@ interface Top {
 
 /** What the cells are called if no title says. */
 const UNNAMED = "value";
+const LONGEST_NAME = 60;
 const ONE_WORD = /^\p{L}[^\s=:,;]*(?: ?[[(][^\])]*[\])])?$/u;
 /** How many lines above a top are searched for its names. */
 const REACH = 4;
@@ -44,10 +45,12 @@ export function findTwoWay(
   for (const [index, record] of records.entries()) {
     if (line !== undefined && record.line !== line) continue;
     const above = records.slice(Math.max(0, index - REACH), index);
-    const below = records.slice(index + 1, index + 1 + REACH).find(holdsData);
+    const below = records
+      .slice(index + 1, index + 1 + REACH)
+      .find((row) => sideOf(row, delimiter) >= 0);
     const top = below && readTop(record, above, below, delimiter, file);
     if (top) return { header: headerOf(record, top), row: rowsOf(below, below.cells, top)[0] };
-    if (holdsData(record) && isPlainData(record)) return undefined;
+    if (!record.comment && isPlainData(record)) return undefined;
   }
   return undefined;
 }
@@ -59,33 +62,31 @@ export function* unfold(
   file: TextFile,
 ): Generator<TextRecord> {
   let top: Top | undefined;
-  let isFirst = true;
   let lastLine = 0;
   // The lines since the last row. One of them may be a top, which only the next row can show.
   let held: TextRecord[] = [];
   for (const record of records) {
     const isApart = held.length > 0 || record.line > lastLine + 1;
     lastLine = record.line;
-    const found = holdsData(record) ? topAmong(held, record, delimiter, file, top) : undefined;
+    const side = sideOf(record, delimiter);
+    const found = side < 0 ? undefined : topAmong(held, record, delimiter, file, top);
     if (found) {
       top = found.top;
       for (const line of held) {
         if (line === found.record) yield headerOf(line, top);
-        else if (line !== top.caption && line.line < found.record.line) yield line;
+        else if (line !== top.caption) yield line;
       }
-      [held, isFirst] = [[], true];
+      held = [];
     }
-    // A top with no corner is a line of numbers, like a row, but it has one fewer.
-    const mayBeTop = !isFirst && isApart && countFilled(record.cells) === top?.values.length;
-    const isShort = mayBeTop && delimiter === " ";
-    if (!top || isShort || record.comment || !isNumberLike(record.cells[top.side] ?? "")) {
+    // Between spaces, a top with no corner is a line of numbers, like a row, but it has one fewer.
+    const mayBeTop = delimiter === " " && isApart && record.cells.length === top?.values.length;
+    if (!top || (mayBeTop && !found) || !isRowOf(top, record)) {
       if (held.push(record) > REACH + 2) yield* held.splice(0, 1);
       continue;
     }
     // An ordinary table may follow, under its own header.
     if (held.some((line) => namesEachCell(line, record))) top = undefined;
     yield* held.splice(0);
-    isFirst = false;
     if (top) yield* rowsOf(record, checkedCells(record, top, delimiter, file), top);
     else yield record;
   }
@@ -117,8 +118,8 @@ function readTop(
   { selection }: TextFile,
   earlier?: Top,
 ): Top | undefined {
-  const side = row.cells.findIndex(Boolean);
-  if (!isNumeral(row.cells[side]) || (record.comment && !selection.grid)) return undefined;
+  const side = sideOf(row, delimiter);
+  if (record.comment && !selection.grid) return undefined;
   const cells = record.cells.slice(0, record.cells.findLastIndex(Boolean) + 1);
   // Between spaces, the corner may be any number of words, or none.
   const start = delimiter === " " ? cells.length - row.cells.length + 1 : side + 1;
@@ -136,17 +137,20 @@ function readTop(
     (line) => new Set(line.cells.slice(start).filter(Boolean)).size >= values.length,
   );
   const caption = inCorner || delimiter === " " || isUnderHeader ? undefined : plain.at(-1);
-  const inputs = inCorner ?? (caption && namesInCaption(caption, corner, side, cells.length));
+  const inputs =
+    inCorner ??
+    (caption && namesInCaption(caption, corner || (row.cells[side - 1] ?? ""), side, cells.length));
   if (!inputs) return undefined;
   const titles = above.filter((line) => line !== caption).map(({ cells }) => cells.filter(Boolean));
   const title = [...titles.map((words) => words.join(" ")), caption?.cells[side] ?? ""].findLast(
-    (text) => ONE_WORD.test(text) && !inputs.includes(text),
+    (text) => text.length <= LONGEST_NAME && ONE_WORD.test(text) && !inputs.includes(text),
   );
   return { names: [...inputs, title ?? earlier?.names[2] ?? UNNAMED], values, side, caption };
 }
 
 /** `alpha\Mach`, or `alpha/Mach` unless that may be one name, as `x/c` and `alpha/deg` are. */
 function namesInCorner(corner: string): string[] | undefined {
+  if (corner.length > 2 * LONGEST_NAME) return undefined;
   const isSlashed = !corner.includes("\\");
   const names = corner.split(isSlashed ? "/" : /\\+/).map((name) => name.trim());
   if (names.length !== 2 || !names.every((name) => /\p{L}/u.test(name))) return undefined;
@@ -154,7 +158,7 @@ function namesInCorner(corner: string): string[] | undefined {
   return isSlashed && (mayBeOne || names.some((name) => name.length < 2)) ? undefined : names;
 }
 
-/** A line with one name over the top's values. The side is named in the corner, or above it. */
+/** A line with one name over the top's values. The side is named in the corner, beside it, or above it. */
 function namesInCaption(
   { cells }: TextRecord,
   corner: string,
@@ -199,8 +203,19 @@ function rowsOf({ line }: TextRecord, cells: readonly string[], top: Top): TextR
   }));
 }
 
-function holdsData({ cells, comment }: TextRecord): boolean {
-  return !comment && isNumeral(cells.find(Boolean) ?? "");
+/** The index of a row's side value, or -1 if it has none. The side's name may stand before it. */
+function sideOf({ cells, comment }: TextRecord, delimiter: Delimiter): number {
+  const first = cells.findIndex(Boolean);
+  if (comment || first < 0) return -1;
+  if (isNumeral(cells[first])) return first;
+  const isNamed = delimiter !== " " && [1, 2].every((step) => isNumeral(cells[first + step] ?? ""));
+  return isNamed ? first + 1 : -1;
+}
+
+/** Unlike a row, a heading such as `Altitude,1000` has nothing after its number. */
+function isRowOf({ side }: Top, { cells, comment }: TextRecord): boolean {
+  if (comment || !isNumberLike(cells[side] ?? "")) return false;
+  return !cells.slice(0, side).some(Boolean) || cells.slice(side + 1).some(Boolean);
 }
 
 function namesEachCell(line: TextRecord, row: TextRecord): boolean {

@@ -84,6 +84,11 @@ describe("a row of data never passes for a footnote, a remark or units", () => {
     expect(read(text, ["x"])).toEqual({ x: [1, 3] });
   });
 
+  test("a row of mostly words is no footnote, though the first label is a number", () => {
+    const text = "foil skin flow CL\n2412 rough free 0.5\nclarky smooth tripped 0.7\n";
+    expect(read(text, ["CL"])).toEqual({ CL: [0.5, 0.7] });
+  });
+
   test("labels may end in a colon", () => {
     expect(read("case x\na: 1\nb: 2\n", ["x"])).toEqual({ x: [1, 2] });
   });

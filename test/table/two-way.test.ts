@@ -9,6 +9,7 @@ test.each([
   `CL\nalpha\\Mach,0.3,0.5\n${ROWS}`,
   `CL,,\n\nalpha / Mach,0.3,0.5,\n${ROWS}\nAll values are preliminary\n`,
   spaced(`CL\nalpha \\ Mach,0.3,0.5\n${ROWS}`),
+  "CL\n,,Mach,\n,,0.3,0.5\nalpha,0,1,2\n,4,3,4\n",
   "CL\nalpha\\Mach;0,3;0,5\n0;1;2\n4;3;4\n",
   `CL,Mach,\nalpha,0.3,0.5\n${ROWS}`,
   `CL\nalpha,Mach,Mach\n,0.3,0.5\n${ROWS}`,
@@ -56,6 +57,7 @@ test.each(["alpha", "x/c", "alpha/deg"])("%s alone in the corner keeps its colum
 test.each([
   [`,0.3,0.5\n${ROWS}`, '"#grid=alpha,Mach,CL"'],
   [`Lift of the wing,,\nalpha,0.3,0.5\n${ROWS}`, '"#grid=alpha,Mach,CL"'],
+  ["a\\b,1,2\nlow,,6\n4,7,8\n", 'line 2, column "a": "low" is not a number'],
   ["a\\b 1 2\n0 5 6\n4 7\n", "line 3: the row does not have one cell for each of the 2 values"],
 ])("%j is refused with what to do", (text, message) => {
   expect(refusal(() => read(text))).toMatch(message);

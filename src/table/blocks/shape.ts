@@ -192,9 +192,12 @@ export class RowShape {
     const cells = cellsUnder(this.header.names, record, this.delimiter);
     if (!fits(this.header.names, cells)) return false;
     if (isDescribedValue(record)) return this.numeric[0] && !this.numeric[1];
-    // A sentence may happen to have a word for each column, so one number shows little there.
-    if (this.delimiter !== " " || this.numeric[0]) return isNumeral(cells[this.firstNumber]);
-    return cells.some((cell, k) => this.numeric[k] && isNumeral(cell));
+    if (this.delimiter !== " ") return isNumeral(cells[this.firstNumber]);
+    const found = cells.filter((cell, k) => this.numeric[k] && isNumeral(cell)).length;
+    // A sentence may have a word for each column, and a number somewhere. Under a first column of
+    // numbers, a line that starts with a word is a row only if it has all the other numbers.
+    const needed = this.numeric[0] ? this.numeric.filter(Boolean).length - 1 : 1;
+    return found >= Math.max(1, needed);
   }
 
   private namesEachNumber(record: TextRecord): boolean {

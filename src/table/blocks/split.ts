@@ -11,7 +11,7 @@ import { RowShape, stopsEarly } from "./shape.js";
 export interface Block {
   /** Counted from 1. */
   readonly number: number;
-  /** The line on which its heading starts, or else its header. */
+  /** The line of its header, or of its heading if the header is not repeated. */
   readonly line: number;
   readonly header: Header;
   /** Shared by the blocks that follow one another with the same names. */
@@ -116,10 +116,10 @@ class Splitter {
       for (const record of rest) yield this.asRow(record, above, isLastOfMany && isAlone);
       return;
     }
-    const line = (notes.find(({ comment }) => !comment) ?? header?.record ?? notes[0])?.line ?? 0;
-    const boundary = block ? (header?.record.line ?? line) : 0;
+    const opening = header?.record ?? notes.find(({ comment }) => !comment) ?? notes[0];
+    const boundary = block ? opening.line : 0;
     for (const record of rest) if (record.line < boundary) yield this.asRow(record, above, isAlone);
-    yield this.open(header ?? shape.header, notes, Math.min(line, boundary), !block || !!isNew);
+    yield this.open(header ?? shape.header, notes, boundary, !block || !!isNew);
     for (const record of rest) if (record.line >= boundary) yield this.asRow(record, shape, false);
   }
 
