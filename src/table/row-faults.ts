@@ -4,7 +4,7 @@ import { limits } from "./limits.js";
 import { counted, invalidData, place, quoted } from "./messages.js";
 import type { Delimiter, TextRecord } from "./records.js";
 import { strayCell } from "./row-cells.js";
-import { columnLetters, linesSelector, putSelector, withSelector } from "./selection.js";
+import { columnLetters, linesSelector, linesUpTo, putSelector, withSelector } from "./selection.js";
 import type { TextFile } from "./text.js";
 
 // The faults in the shape of a table. Each says how to read the file as it is, since it may be a
@@ -69,7 +69,8 @@ export function brokenQuote(
   const index = record.brokenCell ?? 0;
   return invalidData(
     place(file.name, record.line, names[index] || index + 1),
-    'a quote opens this cell but does not close it. Close it, and write a quote inside it as "".',
+    'a quote opens this cell but does not close it. Close it, and write a quote inside it as "". ' +
+      toOmit(file, record.line),
   );
 }
 
@@ -85,11 +86,10 @@ export function ragged(
   const width = names.findLastIndex(Boolean) + 1;
   const stray = strayCell(names, cells);
   const header = selection.names ? "the list of names" : `the header on line ${record.line}`;
-  const [from, to] = [selection.lines?.first ?? 1, line - 1];
   const remedy = isFirst
     ? `${toOmit(file, line)} ${toNameColumns(file, cells.findLastIndex(Boolean) + 1)}`
     : `To leave the line out, ${putSelector(selection, `omit=${line}`)}, or ` +
-      `${withSelector(selection, linesSelector(selection, from, to))} to end the table above it.`;
+      `${withSelector(selection, linesUpTo(selection, line - 1))} to end the table above it.`;
   if (stray < 0) {
     const filler = delimiter === " " ? "Write NaN" : "Leave an empty cell";
     return invalidData(
@@ -115,7 +115,7 @@ export function namesDiffer(
   firstLine: number,
   lastRow: number,
 ): AerokrigError {
-  const before = linesSelector(selection, selection.lines?.first ?? 1, lastRow);
+  const before = linesUpTo(selection, lastRow);
   return invalidData(
     place(name, line),
     `these names differ from those on line ${firstLine}. To read the table above, ` +

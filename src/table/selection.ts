@@ -152,6 +152,11 @@ export function linesSelector({ parts }: Selection, first: number, last?: number
   return `${left}${first}:${right}${last ?? ""}`;
 }
 
+/** The selector for the selected lines as far as `last`. */
+export function linesUpTo(selection: Selection, last: number): string {
+  return linesSelector(selection, selection.lines?.first ?? 1, last);
+}
+
 /** A spreadsheet's column by its letters: A is 1, and AA is 27. No letters give 0. */
 export function columnNumber(letters: string): number {
   return [...letters.toUpperCase()].reduce(

@@ -4,7 +4,7 @@ import { provenance } from "../provenance.js";
 import { commentMarker, type Delimiter, isRule, splitCells, type TextRecord } from "../records.js";
 import { namesDiffer, toOmit } from "../row-faults.js";
 import { readRows } from "../rows.js";
-import { putSelector } from "../selection.js";
+import { linesUpTo, putSelector } from "../selection.js";
 import type { Table } from "../table.js";
 import type { Line, TextFile } from "../text.js";
 import { areUnits } from "../units.js";
@@ -122,7 +122,11 @@ function* polarRecords(
     }
     if (bare !== text) continue;
     if (!polar.named) {
-      throw invalidData(place(file.name, line), "this row has no line of names above it. Add one.");
+      const above = putSelector(file.selection, linesUpTo(file.selection, lastRow));
+      throw invalidData(
+        place(file.name, line),
+        `this row has no line of names above it. To read the polars before it, ${above}.`,
+      );
     }
     lastRow = line;
     yield { line, text, cells: namedCells(cells, names, polar, file, line), comment: false };

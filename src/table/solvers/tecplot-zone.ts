@@ -2,7 +2,7 @@ import type { AerokrigError } from "../../errors.js";
 import { adviseOnText } from "../cell-advice.js";
 import { counted, invalidData, place, quoted } from "../messages.js";
 import { PLAIN_NUMBER, readNumeral } from "../numerals.js";
-import { putSelector, withSelector } from "../selection.js";
+import { linesUpTo, putSelector, withSelector } from "../selection.js";
 import type { TextFile } from "../text.js";
 import { type Statement, settingsOf, type Values } from "./tecplot-statements.js";
 
@@ -24,6 +24,8 @@ export class Zone {
   private readonly hasElements: boolean;
   private count = 0;
   private wrapped = false;
+  /** The line on which the latest point starts. */
+  private rowLine = 0;
   /** Whether every variable would start a line if the zone were in blocks. */
   private fitsBlocks = true;
 
@@ -61,6 +63,7 @@ export class Zone {
 
     const start = this.count;
     if (start % width !== 0) this.wrapped = true;
+    else this.rowLine = line;
     for (const word of words) {
       const [value, repeats] = this.readWord(word, line);
       if (this.count + repeats > total) {
@@ -107,12 +110,14 @@ export class Zone {
     const { count, width, points } = this;
     if (points === undefined) {
       if (count % width === 0) return;
-      throw this.fault("ends part of the way through a row. Complete the row, or delete it.");
+      throw this.fault(
+        `ends part of the way through a row, on line ${this.rowLine}. ${this.toEndAbove(this.rowLine)}`,
+      );
     }
     if (count < points * width) {
       throw this.fault(
         `has ${this.size()}, but only ${counted(count, "number")}. ` +
-          "Correct its size if the file was cut short.",
+          `The file may have been cut short. Correct the size. ${this.toEndAbove(this.line)}`,
       );
     }
     if (!this.packing && this.wrapped && this.fitsBlocks && points > 1) throw this.ambiguity();
@@ -141,6 +146,11 @@ export class Zone {
           "Write it with every variable at every point.",
       );
     }
+  }
+
+  private toEndAbove(line: number): string {
+    const { selection } = this.file;
+    return `To read what is above it, ${putSelector(selection, linesUpTo(selection, line - 1))}.`;
   }
 
   private toPack(): string {
