@@ -89,6 +89,10 @@ describe("a row of data never passes for a footnote, a remark or units", () => {
     expect(read(text, ["CL"])).toEqual({ CL: [0.5, 0.7] });
   });
 
+  test("a row that is spelled like units is kept between two headers", () => {
+    expect(read("case x\nB 2\n\ncase x\nA 1\ncase x\nC 3\n", ["x"])).toEqual({ x: [2, 1, 3] });
+  });
+
   test("labels may end in a colon", () => {
     expect(read("case x\na: 1\nb: 2\n", ["x"])).toEqual({ x: [1, 2] });
   });

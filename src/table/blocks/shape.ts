@@ -121,6 +121,7 @@ export class RowShape {
     const isSentence = isMarked || words >= 3;
     const mayBeLabel = !this.numeric[start] && start < this.width;
     if (countLooseNumbers(cells) > 0) {
+      if (mayBeLabel && this.agrees(record)) return false;
       if (isAboveHeader && (isDescribedValue(record) || (isApart && !isNumberLike(cells[start]))))
         return this.delimiter === " " || this.namesEachNumber(record);
       const isProse = this.delimiter === " " && !isNumberLike(cells[0]) && isSentence;
