@@ -84,6 +84,15 @@ describe("a row of data never passes for a footnote, a remark or units", () => {
     expect(read(text, ["x"])).toEqual({ x: [1, 3] });
   });
 
+  test("a row of mostly words is no footnote, though the first label is a number", () => {
+    const text = "foil skin flow CL\n2412 rough free 0.5\nclarky smooth tripped 0.7\n";
+    expect(read(text, ["CL"])).toEqual({ CL: [0.5, 0.7] });
+  });
+
+  test("a row that is spelled like units is kept between two headers", () => {
+    expect(read("case x\nB 2\n\ncase x\nA 1\ncase x\nC 3\n", ["x"])).toEqual({ x: [2, 1, 3] });
+  });
+
   test("labels may end in a colon", () => {
     expect(read("case x\na: 1\nb: 2\n", ["x"])).toEqual({ x: [1, 2] });
   });
