@@ -15,8 +15,9 @@ export type Designs = (name: string) => Map<string, Setting>;
  * name ends in. Rows are never matched by their order, since one missing folder would shift the rest.
  */
 export async function readDesigns(root: CaseFolder, file: string, key = "case"): Promise<Designs> {
-  const path = root.open(file);
-  const table = await decodeTable(await readBytes(path), path);
+  const [name, selector] = file.split(/#(.*)/s);
+  const path = root.open(name);
+  const table = await decodeTable(await readBytes(path), path, selector);
   const columns = openColumns(table, path);
   if (!columns.has(key))
     throw invalidData(

@@ -19,13 +19,15 @@ export interface History {
 export const TAIL = { short: 1 << 14, long: 1 << 22 } as const;
 
 const HEAD_BYTES = 1 << 16;
-const ROW = /^[ \t"(]*[-+]?\.?\d/m;
+const ROW = /^[ \t"(]*[-+]?\.?\d.*/gm;
 
 interface HistoryOptions {
   /** `start` reads the first rows instead. */
   readonly side?: "start" | "end";
-  /** Solvers end every line, so a last one without an ending was cut short and is left out. A script may not. */
+  /** Solvers end every line, so a short last one without an ending was cut, and is left out. A script may not. */
   readonly endsLines?: boolean;
+  /** What follows a `#` after the file's name. Such a file is read whole. */
+  readonly selector?: string;
 }
 
 /** Reads the end of a history, under the names at its start. Undefined if it has no row. */
@@ -33,14 +35,18 @@ export async function readHistory(
   folder: CaseFolder,
   file: string,
   tailBytes: number,
-  { side = "end", endsLines = true }: HistoryOptions = {},
+  { side = "end", endsLines = true, selector }: HistoryOptions = {},
 ): Promise<History | undefined> {
   const { bytes: head, size } = await folder.bytes(file, HEAD_BYTES);
-  if (!isPlainText(head) || head.includes(0))
-    return historyOf(file, await decodeTable(await readBytes(folder.open(file)), file), 1);
+  if (selector !== undefined || !isPlainText(head) || head.includes(0))
+    return historyOf(
+      file,
+      await decodeTable(await readBytes(folder.open(file)), file, selector),
+      1,
+    );
 
   const text = head.toString("latin1");
-  const firstRow = ROW.exec(text)?.index;
+  const firstRow = startOfRows(text);
   if (firstRow === undefined && (endsLines || text.trim() === "")) return undefined;
   const start = firstRow ?? text.indexOf("\n") + 1;
   // However wide the rows are, a few of them are read.
@@ -52,7 +58,7 @@ export async function readHistory(
       : (await folder.bytes(file, Math.min(wanted, size - start), "end")).bytes;
   const rows = tail.subarray(
     isWhole || side === "start" ? 0 : tail.indexOf("\n") + 1,
-    endsLines ? tail.lastIndexOf("\n") + 1 : undefined,
+    side === "start" || (endsLines && isCutShort(tail)) ? tail.lastIndexOf("\n") + 1 : undefined,
   );
   if (rows.length === 0) return undefined;
   try {
@@ -63,6 +69,33 @@ export async function readHistory(
     // Lines were counted without the middle of the file.
     throw failure(error.message.replace(/, lines? \d+(?: to \d+)?/, ", near its end"));
   }
+}
+
+/** Whether the last line has fewer cells than the one before, or a much shorter last cell. */
+function isCutShort(rows: Buffer): boolean {
+  const [last, before = []] = rows
+    .toString("latin1", Math.max(0, rows.length - HEAD_BYTES))
+    .split("\n")
+    .reverse()
+    .slice(0, 2)
+    .map((line) => line.trim().split(/[\s,]+/));
+  return (
+    last.length !== before.length || String(last.at(-1)).length < String(before.at(-1)).length - 2
+  );
+}
+
+/** Where the rows start. A preamble may have lines of numbers too, but not three alike in a row. */
+function startOfRows(head: string): number | undefined {
+  let [first, start, end, width, count] = [Infinity, 0, 0, 0, 0];
+  for (const { 0: line, index } of head.matchAll(ROW)) {
+    const cells = line.trim().split(/[\s,;]+/).length;
+    // Only a line ending, or a blank line, may stand between two rows.
+    if (count === 0 || cells !== width || head.slice(end, index).trim() !== "")
+      [start, width, count] = [index, cells, 0];
+    if (++count === 3) return start;
+    [first, end] = [Math.min(first, index), index + line.length];
+  }
+  return first === Infinity ? undefined : first;
 }
 
 function historyOf(file: string, table: Table, share: number): History | undefined {

@@ -52,6 +52,10 @@ const JUDGED = /^(?:C(?:D|L|SF|M[xyz])|Sens_(?:AoA|Mach))$/;
 /** SU2's own defaults. */
 const DEFAULT = { iterations: 1000, residual: -14, cauchyRows: 100, cauchyChange: 1e-10 };
 
+const LIFT_TOLERANCE = 1e-3;
+/** Decades by which the residual of a run that is steady, but met no criterion, must have fallen. */
+const LEAST_FALL = 2;
+
 export interface Su2Run {
   readonly file: string;
   readonly values: Map<string, number>;
@@ -60,7 +64,11 @@ export interface Su2Run {
 }
 
 /** @throws AerokrigError if it has not started, has not finished or did not converge. */
-export async function readRun(folder: CaseFolder, config: Su2Config): Promise<Su2Run> {
+export async function readRun(
+  folder: CaseFolder,
+  config: Su2Config,
+  tolerance?: number,
+): Promise<Su2Run> {
   const files = historyFiles(folder, config);
   if (files.length === 0)
     throw failure(`it has not started, or crashed at once: ${config.file} has written no history`);
@@ -76,13 +84,15 @@ export async function readRun(folder: CaseFolder, config: Su2Config): Promise<Su
   if (!history) throw failure(`it crashed at once, or has just started: ${files[0]} has no row`);
 
   const { file } = history;
-  const watch = watchOf(history, config);
+  const watch = { ...watchOf(history, config), tolerance };
   checkFinite(history, watch);
   const shortfall = isUnsteady ? "" : await unmetCriterion(folder, config, history);
   if (shortfall === undefined)
     return { file, values: finalValues(history, watch), ending: "converged" };
-  checkFinished(config, history, shortfall);
+  // Without its residual, a run that converged early cannot be told from one that was stopped.
+  if (shortfall !== UNKNOWN) checkFinished(config, history, shortfall);
   const { values, isCycle } = await settledValues(history, watch, read);
+  if (!isCycle && !isUnsteady) await checkResidualFell(folder, config, history);
   return { file, values, ending: isCycle ? "cycle" : isUnsteady ? "converged" : "steady" };
 }
 
@@ -105,13 +115,20 @@ function watchOf({ file, columns }: History, config: Su2Config): Watch {
   return { outputs, judged: judged.length > 0 ? judged : outputs };
 }
 
+const UNKNOWN = "unknown";
+
 /** Undefined if the last row meets every one of the configuration's criteria. Otherwise, what it lacks. */
 async function unmetCriterion(
   folder: CaseFolder,
   config: Su2Config,
   history: History,
 ): Promise<string | undefined> {
-  const names = Object.keys(history.columns);
+  // The flow converges afresh at each incidence that is tried for a fixed lift.
+  const [lift, target] = [lastOf(history, "CL"), config.number("TARGET_CL", 0)];
+  if (config.isOn("FIXED_CL_MODE") && Math.abs(lift - target) > LIFT_TOLERANCE)
+    throw failure(
+      `it has not reached its TARGET_CL of ${target}: ${history.file} ends at ${rounded(lift)}`,
+    );
   const fields = config.words("CONV_FIELD");
   // An adjoint passes over the flow's fields. By default, the first residual is watched.
   const own = fields.filter((field) => /ADJ_|SENS_/.test(field) === config.isAdjoint);
@@ -125,17 +142,35 @@ async function unmetCriterion(
       continue;
     }
     const heading = `${norm.toLowerCase()}[${adjoint ? "A_" : ""}${VARIABLES.get(variable)}]`;
-    const name = field ? heading : (names.find((one) => one.startsWith("rms[")) ?? "");
+    const name = field ? heading : firstResidual(history);
     const start = relative ? await firstValue(folder, history, name) : 0;
     const [reached, wanted] = [
       lastOf(history, name) - start,
       config.number("CONV_RESIDUAL_MINVAL", DEFAULT.residual),
     ];
-    if (Number.isNaN(reached)) return "";
+    if (Number.isNaN(reached)) return name in history.columns ? "" : UNKNOWN;
     if (reached > wanted) return ` with ${name} at ${rounded(reached)}, short of ${wanted}`;
   }
   return undefined;
 }
+
+/** @throws AerokrigError if a run is steady only because it is stuck, as when its steps have shrunk to nothing. */
+async function checkResidualFell(
+  folder: CaseFolder,
+  config: Su2Config,
+  history: History,
+): Promise<void> {
+  const name = firstResidual(history);
+  const [first, last] = [await firstValue(folder, history, name), lastOf(history, name)];
+  // A restart begins with much of the fall behind it.
+  if (last > first - (config.isOn("RESTART_SOL") ? -1 : LEAST_FALL))
+    throw failure(
+      `it did not converge: ${name} went from ${rounded(first)} to ${rounded(last)} in ${history.file}`,
+    );
+}
+
+const firstResidual = ({ columns }: History): string =>
+  Object.keys(columns).find((name) => name.startsWith("rms[")) ?? "";
 
 /** A column's number in the first row, from which a relative residual is counted. */
 async function firstValue(folder: CaseFolder, { file }: History, name: string): Promise<number> {

@@ -14,21 +14,26 @@ export async function openSu2Case(folder: CaseFolder): Promise<Case | undefined>
   const flow = lastStep(ran) ?? direct[0] ?? configs[0];
   const settings = flow.settings();
   // The flow's own DV_VALUE does nothing. What counts is that of the step which made its mesh.
-  for (const [name, value] of deformerOf(flow, direct)?.settings() ?? [])
+  const deformer = deformerOf(flow, direct) ?? flow;
+  for (const [name, value] of deformer.settings())
     if (name.startsWith("DV_VALUE_")) settings.set(name, value);
   // The solver then moves the incidence, and the configuration has only where it started.
-  const holdsLift = flow.isOn("FIXED_CL_MODE");
-  if (holdsLift) settings.delete("AOA");
+  if (flow.isOn("FIXED_CL_MODE")) settings.delete("AOA");
 
-  const results = async (): Promise<Results> => {
+  const results = async (tolerance?: number): Promise<Results> => {
     if (flow.isAdjoint) throw failure(`it has no flow of its own, only the adjoint ${flow.file}`);
     const other = ran.find((config) => config.differsFrom(flow));
     if (other)
       throw failure(
         `${flow.file} and ${other.file} differ in ${other.differsFrom(flow)}, so it is not one case. Give each a folder of its own`,
       );
-    const { values, ending } = await readRun(folder, flow);
-    const adjoints = await readAdjoints(folder, configs, flow, settings);
+    const { values, ending } = await readRun(folder, flow, tolerance);
+    const adjoints = await readAdjoints(folder, configs, {
+      config: flow,
+      values,
+      count: deformer.words("DV_VALUE").length,
+      relaxation: deformer.number("OPT_RELAX_FACTOR", 1),
+    });
     return { ...adjoints, values, notes: [...NOTES[ending], ...adjoints.notes] };
   };
   return { settings, results };
@@ -36,7 +41,7 @@ export async function openSu2Case(folder: CaseFolder): Promise<Case | undefined>
 
 const NOTES = {
   converged: [],
-  steady: ["it reached its limit of iterations unconverged, but its coefficients are steady"],
+  steady: ["its history does not show SU2's criteria met, but its coefficients are steady"],
   cycle: [IN_CYCLE],
 } as const;
 

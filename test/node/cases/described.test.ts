@@ -92,7 +92,7 @@ test.each([
   });
 });
 
-test("a history must have settled, unless its tolerance says otherwise", async () => {
+test("a history must have settled, unless the recipe says otherwise", async () => {
   const history = (value) => ({
     "out.csv": `iter,residual,C_L\n${lines(200, (k) => [k, 1 / (k + 1), value(k)])}`,
   });
@@ -106,8 +106,9 @@ test("a history must have settled, unless its tolerance says otherwise", async (
   expect(Object.keys(table)).toEqual(["case", "CL", "CL_sd"]);
   expect(column("CL")).toEqual([expect.closeTo(2, 6), Number.NaN, 3]);
   expect(column("CL_sd")[0]).toBeCloseTo(Math.SQRT1_2, 2);
-  for (const tolerance of [0.01, false])
-    expect((await read({ tolerance })).column("C_L")[1]).toBeCloseTo(1.0199, 10);
+  const lenient = await described({ tolerance: 0.01 }, cases);
+  for (const one of [lenient, await read({ history: false })])
+    expect(one.column("C_L")[1]).toBeCloseTo(1.0199, 10);
 });
 
 test("a run without its sign of having finished has failed", async () => {
@@ -151,4 +152,25 @@ test.each([
   await expect(
     readTree({ "cases.json": recipe, "d.csv": "id,x\n1,2\n", a: RESULT }),
   ).rejects.toThrow(message);
+});
+
+test("a long history may stand under a preamble with numbers, and a part of a file may be named", async () => {
+  const rows = lines(5000, (k) => [k, towards(2)(k)]);
+  const a = {
+    "out.csv": `3 ! zones\n1.5 ! chord\niter,CL\n${rows}`,
+    "two.txt": "x y\n1 2\n\nCD z\n3 4\n",
+  };
+  const results = [{ file: "out.csv" }, { file: "two.txt#4:5", columns: ["CD"] }];
+  expect(rowOf(await described({ results }, { a }))).toEqual({ CL: 2, CD: 3 });
+});
+
+test("names match between cases whatever their case, unless one case has both", async () => {
+  const cases = { a: RESULT, b: { "out.csv": "cd,Cl,CL\n1,2,3" } };
+  const { table, column } = await described({}, cases);
+  expect(Object.keys(table)).toEqual(["case", "CL", "CD", "Cl"]);
+  expect(["CL", "CD", "Cl"].map(column)).toEqual([
+    [0.5, 3],
+    [0.02, 1],
+    [Number.NaN, 2],
+  ]);
 });

@@ -6,6 +6,8 @@ import { lines, readTree, su2Config, su2Flow, su2History, towards } from "./camp
 
 const near = (values, digits = 8) => values.map((value) => expect.closeTo(value, digits));
 const stalled = (k) => -Math.min(k / 15, 4);
+/** Drag gains CL, and lift loses CD, for each radian by which the wind turns. */
+const TURNING = { CD: (0.5 * Math.PI) / 180, CL: (-0.02 * Math.PI) / 180 };
 const SHAPE = { DV_KIND: "HICKS_HENNE, HICKS_HENNE", DV_VALUE: "0.001, -2e-3" };
 
 const adjointHistory = (aoa, mach, rows = 121) =>
@@ -45,7 +47,7 @@ test("a row for each case has the settings that vary, the last coefficients and 
     near([0.7, 1, 0.001, -0.002, 0.02, 0.5]),
   );
   expect(slopes.map((name) => column(name)[0])).toEqual(
-    near([0.2, 0.01, 0.5, -1.5, 0.9, 0.15, 3, 4]),
+    near([0.2, 0.01 + TURNING.CD, 0.5, -1.5, 0.9, 0.15 + TURNING.CL, 3, 4]),
   );
   expect([column("dCD/dAOA")[1], warnings]).toEqual([Number.NaN, []]);
 });
@@ -84,6 +86,7 @@ describe("a failed run keeps its settings, has no results, and is named with the
     ["NaN", su2Flow({ AOA: 3 }, { CD: (k) => (k < 50 ? 1 : "nan") }), /diverged.*CD = NaN/],
     ["drifting", atLimit({ CL: (k) => 0.5 + k / 1e4 }), /did not converge: CL still moves/],
     ["drifting in a cycle", atLimit({ CL: (k) => k / 1e3 + 0.01 * wave(k) }), /did not converge/],
+    ["stuck", atLimit({ residual: () => -1 }), /did not converge: rms\[Rho\] went from -1 to -1/],
     ["growing", atLimit({ CL: (k) => 0.5 + 1e-3 * 1.01 ** k * wave(k) }), /did not converge/],
     ["dying away", atLimit({ CL: (k) => 0.5 + 0.99 ** k * wave(k) }), /did not converge/],
     ["one slow swing", atLimit({ CL: (k) => 0.5 + 0.1 * wave(k / 10) }), /did not converge/],
@@ -120,7 +123,7 @@ test("steady coefficients count at the limit of iterations, with a note, even if
   const history = { rows: 400, residual: stalled, CL: (k) => 1e-7 / (k + 1) };
   const { column, warnings } = await readTree({ a: su2Flow({}, history) });
   expect(column("CD")).toEqual(near([0.02]));
-  expect(warnings).toEqual([expect.stringMatching(/^a: .*unconverged.*steady/)]);
+  expect(warnings).toEqual([expect.stringMatching(/^a: .*criteria.*steady/)]);
 });
 
 test.each([400, 30_000])(
@@ -146,6 +149,16 @@ test.each([400, 30_000])(
     ]);
   },
 );
+
+test("a history without residuals is judged by its coefficients, and a whole last line needs no ending", async () => {
+  const bare = (rows) => ({
+    "flow.cfg": su2Config(),
+    "history.csv": `Inner_Iter,CL\n${lines(rows, (k) => [k, towards(0.5)(k)])}`,
+  });
+  const unended = { ...su2Flow(), "history.csv": su2History().trimEnd() };
+  const { column } = await readTree({ a: bare(100), b: bare(20), c: unended });
+  expect(column("CL")).toEqual([expect.closeTo(0.5, 8), Number.NaN, expect.closeTo(0.5, 8)]);
+});
 
 test("a slow drift is seen in a history that is flat over its last rows", async () => {
   const history = { rows: 30_000, residual: stalled, CL: (k) => 0.5 + k / 1e6 };
@@ -221,13 +234,62 @@ describe("derivatives that cannot be trusted are left out, and the rest of the c
 test("an objective's weight is divided out", async () => {
   const weighted = { "drag.cfg": adjointConfig("DRAG", { OBJECTIVE_WEIGHT: 10 }) };
   const { column } = await readTree({ a: withAdjoints(weighted) });
-  expect([...column("dCD/dAOA"), ...column("dCD/dDV_VALUE_1")]).toEqual(near([0.001, 0.05]));
+  expect([...column("dCD/dAOA"), ...column("dCD/dDV_VALUE_1")]).toEqual(
+    near([0.001 + TURNING.CD, 0.05]),
+  );
 });
 
 test("at a fixed lift, the incidence that the run started from is no column", async () => {
   const run = (AOA, TARGET_CL) => su2Flow({ FIXED_CL_MODE: "YES", AOA, TARGET_CL });
-  const { columns } = await readTree({ a: run(1, 0.4), b: run(2, 0.5) });
+  const { columns, warnings } = await readTree({ a: run(1, 0.4), b: run(2, 0.5) });
+  expect(warnings).toEqual([expect.stringMatching(/^a failed: .*TARGET_CL of 0\.4/)]);
   expect([columns.has("AOA"), columns.has("TARGET_CL")]).toEqual([false, true]);
+});
+
+test("a relaxed deformation scales the shape derivatives, and a continuous adjoint needs no turning of the axes", async () => {
+  const { column } = await readTree({
+    a: withAdjoints({
+      ...su2Flow({ ...SHAPE, OPT_RELAX_FACTOR: 2 }),
+      "drag.cfg": adjointConfig("DRAG", { MATH_PROBLEM: "CONTINUOUS_ADJOINT" }),
+    }),
+  });
+  expect([...column("dCD/dAOA"), ...column("dCL/dDV_VALUE_1")]).toEqual(near([0.01, 6]));
+});
+
+test("with sideslip, the axes' turning is that of a force which is fixed in the body", async () => {
+  const [force, beta] = [[0.01, 0.07, 0.5], 20];
+  const windAxes = (alpha) => {
+    const [a, b] = [alpha, beta].map((degrees) => (degrees * Math.PI) / 180);
+    const along = force[0] * Math.cos(a) + force[2] * Math.sin(a);
+    const CD = along * Math.cos(b) + force[1] * Math.sin(b);
+    return {
+      CD,
+      CL: force[2] * Math.cos(a) - force[0] * Math.sin(a),
+      CSF: force[1] * Math.cos(b) - along * Math.sin(b),
+    };
+  };
+  const a = {
+    "flow.cfg": su2Config({ SIDESLIP_ANGLE: beta }),
+    "history.csv": `Inner_Iter,rms[Rho],CD,CL,CSF\n9,-9,${Object.values(windAxes(1))}\n`,
+  };
+  for (const objective of ["DRAG", "LIFT", "SIDEFORCE", "EFFICIENCY"]) {
+    a[`${objective}.cfg`] = adjointConfig(objective, { SIDESLIP_ANGLE: beta });
+    a[`adjoint_${objective}.csv`] = adjointHistory(0, 0);
+  }
+  const { column } = await readTree({ a });
+  const [up, down] = [1.001, 0.999].map(windAxes).map((own) => ({ ...own, CEff: own.CL / own.CD }));
+  for (const name of Object.keys(up))
+    expect(column(`d${name}/dAOA`)[0], name).toBeCloseTo((up[name] - down[name]) / 0.002, 5);
+});
+
+test.each([
+  [{ INIT_OPTION: "REYNOLDS" }, false],
+  [{ INIT_OPTION: "TD_CONDITIONS" }, true],
+])("a viscous flow with %j has a derivative along the Mach number: %s", async (options, has) => {
+  const a = withAdjoints(su2Flow({ ...SHAPE, SOLVER: "RANS", ...options }));
+  const { columns, warnings } = await readTree({ a });
+  expect([columns.has("dCD/dMACH_NUMBER"), columns.has("dCD/dAOA")]).toEqual([has, true]);
+  expect(warnings).toEqual(has ? [] : [expect.stringMatching(/Sens_Mach is left out/)]);
 });
 
 const SAMPLES = fileURLToPath(new URL("../../../../shared/data/su2-cases", import.meta.url));
@@ -244,6 +306,11 @@ test("cases as SU2 8.5 wrote them give the numbers in their files", async ({ ski
     "dCD/dDV_VALUE_4",
   ];
   expect(names.map((name) => table[name][0])).toEqual([
-    0.7512, -0.00073, 0.00596639648, 0.005593721178, 0.4311623738, 1.17233,
+    0.7512,
+    -0.00073,
+    0.00596639648,
+    expect.closeTo(0.005593721178 + (0.3927426452 * Math.PI) / 180, 12),
+    0.4311623738,
+    1.17233,
   ]);
 });
