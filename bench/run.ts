@@ -27,6 +27,7 @@ import {
   speedSparse,
 } from "./sections/speed.js";
 import { svgp } from "./sections/svgp.js";
+import { transonic } from "./sections/transonic.js";
 
 /** Slow sections run only by name, or with --slow. */
 const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
@@ -46,6 +47,7 @@ const SECTIONS: Record<string, { run: () => Promise<void>; slow?: boolean }> = {
   "level-pairs": { run: levelPairs, slow: true },
   "real-tables": { run: realTables, slow: true },
   gradients: { run: gradients },
+  transonic: { run: transonic, slow: true },
   "gradients-large": { run: gradientsLarge, slow: true },
   "gradients-memory": { run: gradientsMemory },
   reading: { run: reading },
