@@ -7,7 +7,7 @@ import {
 } from "../gek/forms.js";
 import { findScaleErrors } from "../gek/scale-check.js";
 import { indexOf } from "../gp/covariance-model.js";
-import type { Observations } from "../gp/observations.js";
+import { type Observations, runCount } from "../gp/observations.js";
 import type { Work } from "../gp/work.js";
 import type { WithRows } from "../model/validation/hold-out.js";
 import { inLines } from "../mvgp/chain.js";
@@ -81,7 +81,9 @@ function* chooseGradients(direct: Candidate): Work<Candidate> {
   let best = direct;
   if (pilot.sites.count <= BIAS.mostSites && heldOutError(direct) >= BIAS.leastError) {
     const biased = yield* withFittedScales(yield* chooseLink({ ...direct, form: "cokriging" }));
-    if (prefers(biased, direct, STRONG_EVIDENCE + 2 * slopes.length, FLATTERY)) best = biased;
+    // Only the values can tell a column's scale, so with as many columns as rows the scales fit any values.
+    const flattery = Math.min(FLATTERY, Math.exp(-slopes.length / runCount(pilot)));
+    if (prefers(biased, direct, STRONG_EVIDENCE + 2 * slopes.length, flattery)) best = biased;
   }
   const mayBeNoisy = optima.some(
     ({ kernel, parameters, value }) =>
