@@ -45,6 +45,10 @@ describe.each([
     expect(scores(label).nrmse).toBeLessThan(scores("fine runs alone").nrmse / 2);
   });
 
+  test("has intervals that hold with the adjoints alone, whose 14 scales 10 rows cannot tell", () => {
+    expect(scores("+ adjoints").covered).toBeGreaterThan(86);
+  });
+
   test("has an error under a tenth of the spread with both, in intervals that hold", () => {
     expect(scores("+ both").nrmse).toBeLessThan(0.1);
     // Three standard errors under 95 %, for 60 rows.
