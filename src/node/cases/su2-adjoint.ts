@@ -1,8 +1,7 @@
-import { counted } from "../../table/messages.js";
-import { readNumeral } from "../../table/numerals.js";
 import { failure, reasonOf, type Slope } from "./case.js";
 import type { CaseFolder } from "./case-folder.js";
 import { historyFiles, type Su2Config } from "./su2-config.js";
+import { shapeGradient } from "./su2-gradient.js";
 import { COEFFICIENTS, readRun } from "./su2-run.js";
 import {
   type Flow,
@@ -114,32 +113,5 @@ async function sensitivities(
   });
   if (ending === "cycle" || (ending === "steady" && values.size === 0))
     throw failure(`its adjoint did not converge in ${file}`);
-  return values;
-}
-
-/** SU2_DOT writes a line such as `DRAG gradient`, and then a number for each of DV_VALUE's. */
-async function shapeGradient(
-  folder: CaseFolder,
-  configs: readonly Su2Config[],
-  objective: string,
-  count: number,
-): Promise<number[]> {
-  const files = configs.flatMap((config) =>
-    ["of_grad", "of_grad.dat"].map((usual) => config.fileOf("GRAD_OBJFUNC_FILENAME", usual)),
-  );
-  const file = files.find((one) => folder.has(one));
-  if (file === undefined) throw failure(`SU2_DOT has not written ${files[0]}`);
-  const [heading, ...lines] = (await folder.text(file)).trim().split(/\s*\n\s*/);
-  const named = /^(\w+) gradient$/.exec(heading)?.[1];
-  if (named !== objective)
-    throw failure(
-      named === undefined
-        ? `${file} does not start with "${objective} gradient"`
-        : `${file} holds the gradient of ${named}. Give each objective its own GRAD_OBJFUNC_FILENAME`,
-    );
-  const values = lines.map((line) => readNumeral(line)?.value ?? Number.NaN);
-  if (values.length !== count)
-    throw failure(`${file} has ${counted(values.length, "number")}, and DV_VALUE has ${count}`);
-  if (!values.every(Number.isFinite)) throw failure(`${file} holds something that is no number`);
   return values;
 }

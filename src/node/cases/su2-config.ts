@@ -50,7 +50,7 @@ export class Su2Config {
   settings(): Map<string, Setting> {
     const settings = new Map<string, Setting>();
     for (const [key, text] of this.options) {
-      if (key.endsWith("FILENAME") && key !== "MESH_FILENAME") continue;
+      if (NOT_SETTINGS.test(key)) continue;
       const numbers = this.words(key).map((word) => readNumeral(word)?.value ?? Number.NaN);
       if (numbers.length === 0 || numbers.some(Number.isNaN))
         settings.set(key, key === "MESH_FILENAME" ? text : text.toUpperCase());
@@ -67,6 +67,8 @@ export class Su2Config {
   }
 }
 
+/** Names of files but the mesh, and the copies of DV_VALUE that SU2's Python scripts keep. */
+const NOT_SETTINGS = /(?<!^MESH_)FILENAME$|^DV_VALUE_(?:NEW|OLD)$/;
 const ZERO_UNLESS_GIVEN = ["AOA", "SIDESLIP_ANGLE"];
 const CONDITIONS = ["MACH_NUMBER", "AOA", "SIDESLIP_ANGLE", "REYNOLDS_NUMBER"];
 

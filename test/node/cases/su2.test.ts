@@ -67,6 +67,24 @@ test("the steps may stand in folders of their own, in Tecplot's format, with the
   expect([column("DV_VALUE_1"), column("CD")]).toEqual([[0.1, 0.2], near([0.03, 0.04])]);
 });
 
+test("the designs of SU2's optimiser have their gradients in tables, and no second copy of DV_VALUE", async () => {
+  const design = (shape) => ({
+    DIRECT: su2Flow({ DV_VALUE: shape, DV_VALUE_NEW: shape, DV_VALUE_OLD: shape }),
+    ADJOINT_DRAG: {
+      "config_CFD_AD.cfg": adjointConfig("DRAG", { GRAD_OBJFUNC_FILENAME: "of_grad.dat" }),
+      "adjoint_DRAG.csv": adjointHistory(0.01, 0.2),
+      "of_grad_cd.csv":
+        '"VARIABLE" , "GRADIENT" , "FINDIFF_STEP"\n0 , 0.05 , 0.001\n1 , -0.06 , 0.001\n',
+    },
+  });
+  const { table, column } = await readTree({ DSN_001: design("0, 0"), DSN_002: design("1, 2") });
+  expect(Object.keys(table).filter((name) => name.startsWith("DV_"))).toEqual([
+    "DV_VALUE_1",
+    "DV_VALUE_2",
+  ]);
+  expect(column("dCD/dDV_VALUE_2")).toEqual([-0.06, -0.06]);
+});
+
 describe("a failed run keeps its settings, has no results, and is named with the reason", () => {
   const atLimit = (history) => su2Flow({ AOA: 3 }, { rows: 400, residual: stalled, ...history });
   const wave = (k) => Math.sin(k / 3);
