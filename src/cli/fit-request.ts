@@ -1,9 +1,9 @@
 import { dirname, isAbsolute, join } from "node:path";
 import { AerokrigError } from "../errors.js";
 import { type FitOptions, readFitOptions } from "../fit/options.js";
-import type { Source } from "../node/folder.js";
 import { readSource } from "../node/read-table.js";
 import { readSettingsFile } from "../node/settings-file.js";
+import type { Source } from "../node/source.js";
 import { invalidOption } from "../options.js";
 import { quoted } from "../table/messages.js";
 import { nearMiss } from "../table/names.js";

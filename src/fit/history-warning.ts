@@ -1,5 +1,4 @@
-import { AerokrigError } from "../errors.js";
-import type { Columns } from "../table/columns.js";
+import { type Columns, ifReadable } from "../table/columns.js";
 import { quoted } from "../table/messages.js";
 import { isCounter, isResidual } from "../table/progress-names.js";
 import type { Runs } from "../table/runs.js";
@@ -29,14 +28,10 @@ function countedResiduals(table: Columns): string | undefined {
 }
 
 function counts(table: Columns, name: string): boolean {
-  try {
-    const cells = table.numbers(name);
-    const rises = cells.filter((cell, row) => cell > cells[row - 1]).length;
-    return rises >= Math.max(FEWEST_ITERATIONS, 0.8 * cells.length);
-  } catch (error) {
-    if (error instanceof AerokrigError) return false;
-    throw error;
-  }
+  const cells = ifReadable(() => table.numbers(name));
+  if (!cells) return false;
+  const rises = cells.filter((cell, row) => cell > cells[row - 1]).length;
+  return rises >= Math.max(FEWEST_ITERATIONS, 0.8 * cells.length);
 }
 
 /** Most rows stand in long stretches at one point, along which an output settles or an iteration is counted. */
@@ -52,11 +47,11 @@ function settlingOutput(table: Columns, runs: Runs, inputs: readonly string[]): 
     2 * some.reduce((rows, [from, to]) => rows + to - from, 0) > table.rowCount;
   if (!coversMost(stretches)) return undefined;
 
-  const settling = runs.outputs.find(
-    ({ name }) =>
-      table.has(name) &&
-      coversMost(stretches.filter((span) => settles(table.numbers(name).subarray(...span)))),
-  );
+  const settling = runs.outputs.find(({ name }) => {
+    if (!table.has(name)) return false;
+    const values = table.numbers(name);
+    return coversMost(stretches.filter((span) => settles(values.subarray(...span))));
+  });
   if (settling)
     return `${quoted(settling.name)} settles from row to row while the inputs stay the same`;
   // A tunnel's repeated samples have a time too, and are rightly taken as noise.

@@ -1,6 +1,5 @@
-import { AerokrigError } from "../errors.js";
 import { dot, mean, range, standardDeviation, take } from "../linalg/index.js";
-import type { Columns } from "../table/columns.js";
+import { type Columns, ifReadable } from "../table/columns.js";
 import { quoted } from "../table/messages.js";
 import { listNames } from "../table/names.js";
 import { type Runs, tableRows } from "../table/runs.js";
@@ -60,16 +59,6 @@ interface Candidate {
   readonly isSetting: boolean;
   /** Its numbers, or a number for each of its texts. */
   readonly cells: Float64Array;
-}
-
-/** Undefined where the table refuses it. */
-function ifReadable<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof AerokrigError) return undefined;
-    throw error;
-  }
 }
 
 /** The index of each cell among the different cells. */

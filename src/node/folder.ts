@@ -13,8 +13,6 @@ import { listFolder, readBlocks, readBytes } from "./files.js";
 import { inNaturalOrder, isHidden } from "./listing.js";
 import type { Source } from "./source.js";
 
-export type { Source };
-
 const DOCUMENT =
   /^(?:read_?me|licen[cs]e|copying|changelog|notes)(?:\.txt)?$|\.(?:md|rst|pdf|docx?|pptx?|html?)$/i;
 const IMAGE = /\.(?:png|jpe?g|gif|bmp|tiff?|svg|webp|e?ps)$/i;

@@ -3,21 +3,14 @@ import { loadModel } from "../model/model.js";
 import type { Model } from "../model/model-types.js";
 import { readBytes, writeAtomically } from "./files.js";
 
-/** Reads a JSON file. `refuse` makes the error for text that is not JSON. */
-export async function readJson(
-  path: string | URL,
-  refuse: (cause: string) => AerokrigError,
-): Promise<unknown> {
+async function readJson(path: string | URL): Promise<unknown> {
   const text = decodeText(await readBytes(path));
   try {
     return JSON.parse(text);
-  } catch (error) {
-    const place = (_: string, position: string): string => {
-      const lines = text.slice(0, Number(position)).split("\n");
-      return `at line ${lines.length}, column ${lines[lines.length - 1].length + 1}`;
-    };
-    throw refuse(
-      (error as Error).message.replace(/at position (\d+).*/, place).replace(/\s+/g, " "),
+  } catch {
+    throw new AerokrigError(
+      "invalid-model",
+      `${path}: this is not a model file, or it was cut short: it is not complete JSON.`,
     );
   }
 }
@@ -32,14 +25,7 @@ function decodeText(bytes: Uint8Array): string {
 export async function readModel<Input extends string = string, Output extends string = string>(
   path: string | URL,
 ): Promise<Model<Input, Output>> {
-  const file = await readJson(
-    path,
-    () =>
-      new AerokrigError(
-        "invalid-model",
-        `${path}: this is not a model file, or it was cut short: it is not complete JSON.`,
-      ),
-  );
+  const file = await readJson(path);
   try {
     return await loadModel(file);
   } catch (error) {

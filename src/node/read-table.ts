@@ -4,7 +4,8 @@ import { decodeTable } from "../table/decode.js";
 import { stackTables } from "../table/stack.js";
 import type { Table } from "../table/table.js";
 import { pathLabel, readBytes } from "./files.js";
-import { listTables, readFolder, type Source } from "./folder.js";
+import { listTables, readFolder } from "./folder.js";
+import type { Source } from "./source.js";
 
 export interface ReadOptions {
   /** Told what was left out of a folder. Without it, that becomes a warning of the process. */

@@ -127,6 +127,16 @@ export function openColumns(table: TableInput, fallbackLabel: string): Columns {
   return { label, names, rowCount, files, has, resolve, adopt, numbers, labels, where, line };
 }
 
+/** What `read` takes from a table, or undefined where the table refuses it. */
+export function ifReadable<T>(read: () => T): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof AerokrigError) return undefined;
+    throw error;
+  }
+}
+
 /**
  * Replaces each `*` pattern by the names that fit it, in table order. Case is ignored only if no
  * name fits as it is spelled. A plain name, or a pattern that fits nothing, is kept, so that asking

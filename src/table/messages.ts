@@ -14,6 +14,9 @@ export function quotedWhole(text: string): string {
   return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}]/gu, escaped);
 }
 
+/** A number to three figures, for a message. */
+export const rounded = (value: number): number => Number(value.toPrecision(3));
+
 /** "1 cell", "2 cells". */
 export function counted(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? "" : "s"}`;

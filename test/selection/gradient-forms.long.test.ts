@@ -5,7 +5,6 @@ import { readTable } from "../../src/node/index.js";
 import {
   branin,
   friedman,
-  inputNames,
   latinHypercube,
   rowsWhere,
   tabulate,
@@ -14,12 +13,8 @@ import {
 } from "../support/functions.js";
 import { expectClose } from "../support/tolerance.js";
 import { otherWarnings } from "../support/warnings.js";
+import { error, over, sample } from "./gradient-support.js";
 
-const over = (dimensions) => ({ inputs: inputNames(dimensions), outputs: ["y"] });
-const sample = (count, dimensions, y, report?, seed = count) =>
-  withSlopes(latinHypercube(count, dimensions, seed), { y }, report);
-const error = (model, y) =>
-  model.validate(tabulate(latinHypercube(400, model.inputs.length, 7), { y })).outputs.y.nrmse;
 const used = (model, level = 0) => model.summary.levels[level].outputs.y.gradients;
 const data = sample(12, 2, waves);
 

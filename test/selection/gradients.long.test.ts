@@ -1,22 +1,9 @@
 import { expect, test } from "vitest";
 import { fit } from "../../src/index.js";
 import { Random } from "../../src/linalg/index.js";
-import {
-  branin,
-  friedman,
-  inputNames,
-  latinHypercube,
-  tabulate,
-  wingWeight,
-  withSlopes,
-} from "../support/functions.js";
+import { branin, friedman, wingWeight } from "../support/functions.js";
 import { referenceTables } from "../support/reference-data.js";
-
-const over = (dimensions) => ({ inputs: inputNames(dimensions), outputs: ["y"] });
-const sample = (count, dimensions, y, report?, seed = count) =>
-  withSlopes(latinHypercube(count, dimensions, seed), { y }, report);
-const error = (model, y) =>
-  model.validate(tabulate(latinHypercube(400, model.inputs.length, 7), { y })).outputs.y.nrmse;
+import { error, over, sample } from "./gradient-support.js";
 
 test("the engine deck gives the promised errors", async (context) => {
   const [train, truth] = await referenceTables(context, "b777/train", "b777/test");

@@ -11,6 +11,7 @@ import {
   take,
   takeRows,
 } from "../../linalg/index.js";
+import { rounded } from "../../table/messages.js";
 import { listNames } from "../../table/names.js";
 import { toUser } from "../../table/scaling.js";
 import type { LevelRecord, ModelRecord } from "../record.js";
@@ -36,8 +37,6 @@ interface Limit {
 }
 
 type Frame = Pick<ModelRecord, "inputs" | "inputScales">;
-
-const shown = (value: number): number => Number(value.toPrecision(3));
 
 /** What was held out of a level, and where the result holds. `points` are its rows, in the model's units. */
 export function describeHoldOut(
@@ -82,7 +81,7 @@ function twoValued(
       points.rows >= FEWEST_ROWS && !slopeInputs.includes(axis) ? setPointsOf(values) : undefined;
     if (slices?.length !== 2) return [];
     const [low, high] = slices.map((rows) =>
-      shown(toUser(inputScales[axis], mean(take(values, rows)))),
+      rounded(toUser(inputScales[axis], mean(take(values, rows)))),
     );
     const text = `${name} is only ever ${low} or ${high}, so nothing is known between them. The errors by row hold at those two values.`;
     return { text, isFatal: true };
@@ -128,7 +127,7 @@ function corner({ inputs, inputScales }: Frame, points: Matrix): Limit[] {
   const usual = (points.rows - 1) / (points.rows + 1);
   const narrow = inputs.flatMap((name, axis) => {
     const { min, max } = extent(column(points, axis));
-    const [low, high] = [min, max].map((end) => shown(toUser(inputScales[axis], end)));
+    const [low, high] = [min, max].map((end) => rounded(toUser(inputScales[axis], end)));
     // An input that is constant in every table lies at 0.
     const isIdle = min === 0 && max === 0;
     if (isIdle || max - min >= COVERED * usual) return [];

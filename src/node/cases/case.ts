@@ -44,6 +44,3 @@ export function reasonOf(error: unknown): string {
   if (!(error instanceof AerokrigError)) throw error;
   return error.message.replace(/\.$/, "");
 }
-
-/** A number for a message. */
-export const rounded = (value: number): number => Number(value.toPrecision(3));

@@ -1,6 +1,7 @@
 import { extent, vector } from "../../linalg/index.js";
+import { rounded } from "../../table/messages.js";
 import { sdName } from "../../table/spelling.js";
-import { failure, rounded } from "./case.js";
+import { failure } from "./case.js";
 import { type History, lastOf, TAIL } from "./history.js";
 
 // How a run that stopped at its limit has ended: steady, in a limit cycle, or still on its way.

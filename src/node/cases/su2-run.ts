@@ -1,5 +1,6 @@
 import { mean } from "../../linalg/index.js";
-import { failure, rounded } from "./case.js";
+import { rounded } from "../../table/messages.js";
+import { failure } from "./case.js";
 import type { CaseFolder } from "./case-folder.js";
 import { type History, lastOf, readHistory, TAIL, withRows } from "./history.js";
 import { joinRestarts } from "./restarts.js";
